@@ -1,0 +1,54 @@
+"""Frozen, validated data. This package imports nothing else of linectl."""
+
+from linectl.model.case import Case
+from linectl.model.cost import Curve, Piece, curve_cost
+from linectl.model.errors import InputError, InputWarning
+from linectl.model.line import Station, Track
+from linectl.model.plan import Plan, PlannedStop, PlannedTrain, Progress, Status
+from linectl.model.restrictions import (
+    CancelPin,
+    Closure,
+    Connection,
+    HoldPin,
+    LinkClosure,
+    MeetPin,
+    OrderPin,
+    Pin,
+    TrackClosure,
+    Turnaround,
+)
+from linectl.model.route import Route, Visit
+from linectl.model.train import Position, Stop, Train
+from linectl.model.values import clock
+
+__all__ = [
+    "CancelPin",
+    "Case",
+    "Closure",
+    "Connection",
+    "Curve",
+    "HoldPin",
+    "InputError",
+    "InputWarning",
+    "LinkClosure",
+    "MeetPin",
+    "OrderPin",
+    "Piece",
+    "Pin",
+    "Plan",
+    "PlannedStop",
+    "PlannedTrain",
+    "Position",
+    "Progress",
+    "Route",
+    "Station",
+    "Status",
+    "Stop",
+    "Track",
+    "TrackClosure",
+    "Train",
+    "Turnaround",
+    "Visit",
+    "clock",
+    "curve_cost",
+]

@@ -1,0 +1,72 @@
+"""The answer to a case."""
+
+from collections.abc import Mapping
+from enum import StrEnum
+from typing import NamedTuple
+
+from attrs import field, frozen
+
+from linectl.model.values import Record
+
+
+class Status(StrEnum):
+    """How far a solve got. `OPTIMAL` and `INFEASIBLE` are proofs."""
+
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    INFEASIBLE = "infeasible"
+    UNKNOWN = "unknown"
+
+
+class PlannedStop(NamedTuple):
+    """When a train is in a station, in seconds from midnight, and on which track."""
+
+    station: str
+    arrival: int
+    departure: int
+    track: str | None
+
+
+@frozen
+class PlannedTrain(Record):
+    """A train's times at every station from its position to its last."""
+
+    id: str
+    stops: tuple[PlannedStop, ...]
+
+
+@frozen(kw_only=True)
+class Plan(Record):
+    """The result of a solve. Without a plan, `cost` is None and there are no trains."""
+
+    status: Status
+    cost: float | None = None
+    bound: float | None = None  # no plan costs less
+    method: str = ""
+    seconds: float = field(default=0.0, eq=False)
+    trains: tuple[PlannedTrain, ...] = field(default=(), repr=False)
+    proof: str | None = None  # how `optimal` or `infeasible` was proved
+    reason: str | None = None  # why no plan exists
+    statistics: Mapping[str, int] = field(factory=dict, eq=False, repr=False)  # by method
+
+    @property
+    def gap(self) -> float | None:
+        """The share of the cost that a better plan might still save, from 0 to 1."""
+        if self.cost is None or self.bound is None:
+            return None
+        return max(self.cost - self.bound, 0) / self.cost if self.cost else 0.0
+
+    def train(self, id: str) -> PlannedTrain:
+        """Return the train with this id, or raise KeyError."""
+        for train in self.trains:
+            if train.id == id:
+                return train
+        raise KeyError(id)
+
+
+class Progress(NamedTuple):
+    """Where a running solve stands: its best cost and bound so far."""
+
+    seconds: float
+    cost: float | None
+    bound: float | None

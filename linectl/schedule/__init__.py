@@ -1,0 +1,1 @@
+"""What all methods share: a case as events and resources, and the checker that judges plans."""

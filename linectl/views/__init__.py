@@ -1,0 +1,1 @@
+"""Plans and results as people see them."""
