@@ -86,5 +86,7 @@ def checked_plan(translation: Translation, outcome: Outcome, method: str, starte
         trains=trains or (),
         proof=outcome.proof,
         statistics=outcome.statistics,
+        interrupted=outcome.interrupted,
+        case=translation.case,
         seconds=time.perf_counter() - started,
     )

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from attrs import field, frozen
 
+from linectl.model.case import Case
 from linectl.model.values import Record
 
 
@@ -36,8 +37,35 @@ class PlannedTrain(Record):
 
 
 @frozen(kw_only=True)
+class Impasse(Record):
+    """Trains and restrictions that cannot hold together, whatever the rest of the case does."""
+
+    trains: tuple[str, ...]
+    restrictions: tuple[str, ...] = ()  # pins, closures, connections and turnarounds, in words
+    minimal: bool = True  # without any one of them the others have a plan; False if time ran out
+
+
+@frozen(kw_only=True)
+class Price(Record):
+    """What an overruling costs, against the same solve without it.
+
+    The difference between the two optima lies from `least` to `most`; None is no limit.
+    """
+
+    of: str  # "pins", "closures" or "pins and closures"
+    free_cost: float | None = None
+    free_max_knock_on: int | None = None
+    least: float | None = None
+    most: float | None = None
+
+
+@frozen(kw_only=True)
 class Plan(Record):
-    """The result of a solve. Without a plan, `cost` is None and there are no trains."""
+    """The result of a solve. Without a plan, `cost` is None and there are no trains.
+
+    Under the objective max-knock-on, `cost` is still the total cost, and `bound` holds for the
+    plans whose largest knock-on delay is no more than this one's.
+    """
 
     status: Status
     cost: float | None = None
@@ -48,6 +76,15 @@ class Plan(Record):
     proof: str | None = None  # how `optimal` or `infeasible` was proved
     reason: str | None = None  # why no plan exists
     statistics: Mapping[str, int] = field(factory=dict, eq=False, repr=False)  # by method
+    interrupted: bool = field(default=False, eq=False, repr=False)  # Ctrl-C ended the solve
+    objective: str = field(default="cost", repr=False)
+    max_knock_on: int | None = field(default=None, repr=False)  # seconds; under that objective
+    max_knock_on_bound: int | None = field(default=None, repr=False)  # no plan has less
+    impasse: Impasse | None = field(default=None, repr=False)  # `reason`, as data
+    prices: tuple[Price, ...] = field(default=(), repr=False)
+    alternatives: tuple["Plan", ...] = field(default=(), repr=False)  # the next best, in order
+    differences: tuple[str, ...] = field(default=(), repr=False)  # of an alternative, in words
+    case: Case | None = field(default=None, eq=False, repr=False)  # None if read from a file
 
     @property
     def gap(self) -> float | None:
