@@ -53,6 +53,7 @@ class Price(Record):
     """
 
     of: str  # "pins", "closures" or "pins and closures"
+    free_status: Status
     free_cost: float | None = None
     free_max_knock_on: int | None = None
     least: float | None = None
@@ -83,6 +84,7 @@ class Plan(Record):
     impasse: Impasse | None = field(default=None, repr=False)  # `reason`, as data
     prices: tuple[Price, ...] = field(default=(), repr=False)
     alternatives: tuple["Plan", ...] = field(default=(), repr=False)  # the next best, in order
+    alternatives_exhausted: bool = field(default=False, repr=False)  # proved: there are no more
     differences: tuple[str, ...] = field(default=(), repr=False)  # of an alternative, in words
     case: Case | None = field(default=None, eq=False, repr=False)  # None if read from a file
 

@@ -1,0 +1,85 @@
+"""How the meets and overtakes of two schedules differ, in words."""
+
+from bisect import bisect, bisect_right
+from collections.abc import Sequence
+from itertools import pairwise
+
+from linectl.desk.alternatives import link_orders
+from linectl.model import Route
+from linectl.schedule.translation import Translation
+
+
+def differences(translation: Translation, old: Sequence[int], new: Sequence[int]) -> list[str]:
+    """Return a sentence for each two trains that take some link in another order, by time."""
+    problem, starts = translation.problem, translation.problem.uses.start
+    changed: dict[tuple[int, int], int] = {}  # by two routes: when they first differ
+    new_orders = link_orders(translation, new)
+    for resource, order in link_orders(translation, old).items():
+        place = {use: index for index, use in enumerate(order)}
+        passed: list[int] = []
+        for use in new_orders[resource]:
+            at = bisect(passed, place[use])
+            for index in passed[at:]:
+                one, other = sorted(
+                    bisect_right(problem.first, starts[each]) - 2 for each in (use, order[index])
+                )
+                time = new[starts[order[index]]]
+                changed[one, other] = min(time, changed.get((one, other), time))
+            passed.insert(at, place[use])
+    return [
+        _change(translation, pair, old, new) for pair in sorted(changed, key=changed.__getitem__)
+    ]
+
+
+def _change(
+    translation: Translation, pair: tuple[int, int], old: Sequence[int], new: Sequence[int]
+) -> str:
+    now, before = (_encounter(translation, pair, times) for times in (new, old))
+    if now[0] == before[0]:
+        return f"{now[0]} {now[1]}, not {before[1]}"
+    return f"{' '.join(now)} (in the plan, {' '.join(before)})"
+
+
+def _encounter(
+    translation: Translation, pair: tuple[int, int], times: Sequence[int]
+) -> tuple[str, str]:
+    """Return what two trains do to each other, and where."""
+    case = translation.case
+    routes = one, other = [case.routes[index] for index in pair]
+    passages = [_passages(translation, index, times) for index in pair]
+    opposed = one.direction != other.direction
+    leaders = [  # along the way of `one`: each link that they share, and who is first on it
+        (link, int(passages[1][link] < passage))
+        for link, passage in passages[0].items()
+        if link in passages[1] and not (opposed and link in case.line.double)
+    ]
+    events = []
+    for (link, led), (onward, leads) in pairwise(leaders):
+        if led != leads:
+            start, end = (case.line.ids[s] for s in (min(link, onward) + 1, max(link, onward)))
+            where = f"at {start}" if start == end else f"between {start} and {end}"
+            events.append((_verb(routes[leads], routes[led], one), where))
+    if not events:
+        leader = leaders[0][1]
+        return f"{routes[leader].train.id} runs before {routes[1 - leader].train.id}", "throughout"
+    return events[0][0], " and ".join([events[0][1], *(" ".join(event) for event in events[1:])])
+
+
+def _verb(leads: Route, led: Route, first: Route) -> str:
+    if leads.direction == led.direction:
+        return f"{leads.train.id} overtakes {led.train.id}"
+    return f"{first.train.id} and {(led if first is leads else leads).train.id} meet"
+
+
+def _passages(
+    translation: Translation, index: int, times: Sequence[int]
+) -> dict[int, tuple[int, int]]:
+    """Return when a route enters and leaves each link, in its running order."""
+    route, first = translation.case.routes[index], translation.problem.first[index + 1]
+    return {
+        visit.station - (route.direction < 0): (
+            times[first + 2 * at + 1],
+            times[first + 2 * at + 2],
+        )
+        for at, visit in enumerate(route.visits[:-1])
+    }

@@ -1,0 +1,81 @@
+"""An impasse in a dispatcher's words."""
+
+from collections.abc import Iterator, Sequence
+
+from linectl.desk.impasse import shrink
+from linectl.model import Case, MeetPin, Route
+from linectl.model.plan import Impasse
+
+_MOST_NAMED = 12
+
+
+def explain(stuck: Case, deadline: float) -> tuple[str, Impasse]:
+    """Return why a case that is proved infeasible has no plan: as a sentence, and as data."""
+    part, minimal = shrink(stuck, deadline)
+    restrictions = (*part.pins, *part.closures, *part.connections, *part.turnarounds)
+    impasse = Impasse(
+        trains=tuple(train.id for train in part.trains),
+        restrictions=tuple(map(str, restrictions)),
+        minimal=minimal,
+    )
+    places = list(_places(part))
+    scene = " while ".join(places) if len(places) == 2 else _listed(places)
+    if not restrictions:
+        text = scene + _geometry(part)
+    else:
+        verb = "cannot hold together" if restrictions[1:] else "cannot hold"
+        text = f"{_listed(impasse.restrictions)} {verb}"
+        causes = [*_narrow_meets(part), *places]
+        text += f", as {_listed(causes)}" if causes else ""
+    caveat = "" if minimal else " Time ran out before this could be narrowed down."
+    return f"No plan exists: {text}.{caveat}", impasse
+
+
+def _places(part: Case) -> Iterator[str]:
+    """Yield where the trains on the line are, in line order."""
+    line, places = part.line, dict[int, list[Route]]()  # station s is 2s, and link k is 2k + 1
+    for route in part.routes:
+        if route.train.position is not None:
+            place = 2 * route.visits[0].station + route.direction * route.on_link
+            places.setdefault(place, []).append(route)
+    for place, routes in sorted(places.items()):
+        who, several = _listed([route.train.id for route in routes]), len(routes) > 1
+        if place % 2:
+            yield f"{who} {'are' if several else 'is'} on {line.link_name(place // 2)}"
+            continue
+        name, tracks = line.ids[place // 2], line.tracks[place // 2] or ()
+        stand = f"{who} {'stand' if several else 'stands'}"
+        used = sorted({track for route in routes for track in route.visits[0].tracks or ()})
+        if all(route.visits[0].tracks for route in routes) and len(used) < len(tracks):
+            named = _listed([tracks[track] for track in used])
+            yield f"{stand} on {'tracks' if used[1:] else 'track'} {named} at {name}"
+        elif len(routes) == len(tracks):
+            yield f"{who} {'fill' if several else 'fills'} {name}"
+        elif 0 < len(tracks) < len(routes):
+            yield f"{stand} at {name}, which has {len(tracks)} track{'s' * (len(tracks) > 1)}"
+        else:
+            yield f"{stand} at {name}"
+
+
+def _geometry(part: Case) -> str:
+    """Say what makes positions alone hopeless."""
+    routes = part.routes
+    if len({route.visits[0].station for route in routes if not route.on_link}) == 1 and not any(
+        route.on_link for route in routes
+    ):
+        return ""
+    if len({route.direction for route in routes}) == 2:
+        return ", facing each other"
+    return ", too close together" if len(routes) > 1 else ""
+
+
+def _narrow_meets(part: Case) -> list[str]:
+    stations = dict.fromkeys(pin.station for pin in part.pins if isinstance(pin, MeetPin))
+    tracks = {name: part.line.tracks[part.line.index[name]] or () for name in stations}
+    return [f"{name} has one track" for name in stations if len(tracks[name]) == 1]
+
+
+def _listed(words: Sequence[str]) -> str:
+    if len(words) > _MOST_NAMED:
+        words = [*words[: _MOST_NAMED - 1], f"{len(words) - _MOST_NAMED + 1:,} more"]
+    return f"{', '.join(words[:-1])} and {words[-1]}" if words[1:] else "".join(words)

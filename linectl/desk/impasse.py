@@ -1,0 +1,152 @@
+"""Why no plan exists: a minimal set of trains and restrictions that cannot hold together.
+
+Taking a train or a restriction out of a case never takes a plan away. So a part of the case that
+has no plan proves the whole infeasible, and it can be shrunk one member at a time.
+"""
+
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+from attrs import evolve
+
+from linectl import methods
+from linectl.model import (
+    Case,
+    Closure,
+    Connection,
+    HoldPin,
+    MeetPin,
+    OrderPin,
+    Pin,
+    Status,
+    Train,
+    Turnaround,
+)
+from linectl.rules.ranking import Rule
+from linectl.rules.resolver import Resolver
+from linectl.schedule.problem import Costs, Settings
+from linectl.schedule.translation import Translation
+
+Restriction = Closure | Connection | Turnaround | Pin
+Member = Train | Restriction
+
+_RESOLVER_SECONDS = 0.1  # then the compiled search takes over a question, where it is installed
+
+
+def stuck_part(case: Case, deadline: float) -> Case | None:
+    """Return a part of the case that is proved to have no plan, if one is found in time."""
+    for trains in _suspects(case):
+        if time.perf_counter() > deadline:
+            break
+        part = _part(case, [*trains, *_restrictions(case)])
+        if (stuck := _examine(part, deadline)[1]) is not None:
+            return stuck
+    return None
+
+
+def shrink(stuck: Case, deadline: float) -> tuple[Case, bool]:
+    """Return a part of an infeasible case that has no plan either, and whether it is minimal."""
+    needed, minimal = set[int](), True  # by the members' identity, since two may be equal
+    size = max(len(_members(stuck)) // 2, 1)
+    with suppress(KeyboardInterrupt):
+        while time.perf_counter() < deadline:
+            members = _members(stuck)
+            doubted = [id(member) for member in members if id(member) not in needed][:size]
+            if not doubted:
+                return _part(stuck, members), minimal
+            gone, status, smaller = set(doubted), Status.FEASIBLE, None
+            rest = [member for member in members if id(member) not in gone]
+            if any(isinstance(member, Train) for member in rest):
+                status, smaller = _examine(_part(stuck, rest), deadline)
+            if smaller is not None:
+                stuck, size = smaller, 2 * len(doubted)
+            elif len(doubted) > 1:
+                size = len(doubted) // 2
+            else:
+                needed |= gone
+                minimal &= status != Status.UNKNOWN
+    return _part(stuck, _members(stuck)), False
+
+
+def _suspects(case: Case) -> Iterator[list[Train]]:
+    """Yield groups of trains, the likeliest first. If each has a plan, the case has one.
+
+    A train that has not entered can wait outside until the line is empty. So only the trains on
+    the line matter, and those that are tied to each other.
+    """
+    routes, partners = case.routes, dict[int, set[int]]()
+    overruled: set[int] = set()
+    for (one, _), (other, _), _, source in case.ties.waits:
+        partners.setdefault(one, set()).add(other)
+        partners.setdefault(other, set()).add(one)
+        if isinstance(source, Pin):
+            overruled |= {one, other}
+    on_line = {index for index, route in enumerate(routes) if route.train.position is not None}
+    near = on_line.union(overruled, *(partners.get(index, ()) for index in on_line))
+    groups, seen = [on_line, near], set[int]()
+    for seeds in on_line, *({index} for index in partners):
+        group = sorted(seeds - seen)
+        seen |= seeds
+        for index in group:
+            group += sorted(partners.get(index, set()) - seen)
+            seen |= partners.get(index, set())
+        groups.append(set(group))
+    examined: list[set[int]] = []
+    for suspects in groups:
+        if suspects and not any(suspects <= earlier for earlier in examined[:2]):
+            examined.append(suspects)
+            yield [routes[index].train for index in sorted(suspects)]
+
+
+def _examine(part: Case, deadline: float) -> tuple[Status, Case | None]:
+    """Say whether a case has a plan; if not, with the part of it that the proof needs."""
+    problem, compiled = Translation(part).problem, methods.has_search()
+    resolver = Resolver(problem, Rule(problem))
+    until = min(deadline, time.perf_counter() + _RESOLVER_SECONDS) if compiled else deadline
+    status = resolver.run(until).status
+    if status == Status.INFEASIBLE:
+        trains = [r.train for job, r in enumerate(part.routes, 1) if job in resolver.culprits]
+        return status, _part(part, [*trains, *_restrictions(part)])
+    if status == Status.UNKNOWN and compiled:
+        outcome = methods.run("search", evolve(problem, costs=Costs()), Settings(deadline=deadline))
+        if outcome.interrupted:
+            raise KeyboardInterrupt
+        status = outcome.status
+    return status, part if status == Status.INFEASIBLE else None
+
+
+def _restrictions(case: Case) -> list[Restriction]:
+    pins = [pin for pin in case.pins if _trains_of(pin)]  # a cancelled train is simply left out
+    return [*case.closures, *pins, *case.connections, *case.turnarounds]
+
+
+def _members(case: Case) -> list[Member]:
+    """Restrictions come first, to be dropped first: a deadlock is the better explanation."""
+    return [*_restrictions(case), *(route.train for route in reversed(case.routes))]
+
+
+def _trains_of(restriction: Restriction) -> tuple[str, ...]:
+    match restriction:
+        case MeetPin() | OrderPin():
+            return restriction.trains
+        case HoldPin():
+            return (restriction.train,)
+        case Connection():
+            return restriction.feeder, restriction.onward
+        case Turnaround():
+            return restriction.inbound, restriction.outbound
+    return ()
+
+
+def _part(case: Case, members: Sequence[Member]) -> Case:
+    """Return the case with only these trains, and those of these restrictions that bind them."""
+    names = {member.id for member in members if isinstance(member, Train)}
+    kept = [m for m in members if not isinstance(m, Train) and names.issuperset(_trains_of(m))]
+    return case.replace(
+        trains=[train for train in case.trains if train.id in names],
+        closures=[member for member in kept if isinstance(member, Closure)],
+        connections=[member for member in kept if isinstance(member, Connection)],
+        turnarounds=[member for member in kept if isinstance(member, Turnaround)],
+        pins=[member for member in kept if isinstance(member, Pin)],
+    )

@@ -1,0 +1,133 @@
+"""What "best" means: the least total cost, or the least worst knock-on delay and then that."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from attrs import evolve
+
+from linectl.desk.alone import alone_times
+from linectl.desk.runner import Runner
+from linectl.model import Status
+from linectl.schedule.problem import Costs, Outcome, Problem, Schedule
+from linectl.schedule.translation import Translation
+
+
+class Answer(NamedTuple):
+    """An outcome, with the least worst knock-on delay that is not ruled out."""
+
+    outcome: Outcome
+    knock_on_bound: int | None = None
+
+
+class TotalCost:
+    """The paper's objective, which the methods minimise by themselves."""
+
+    name = "cost"
+
+    def __init__(self, translation: Translation) -> None:
+        self.translation = translation
+
+    def knock_on(self, times: Sequence[int]) -> int | None:
+        """Return the worst knock-on delay, if that counts."""
+        return None
+
+    def value(self, schedule: Schedule) -> tuple[int, float]:
+        times = schedule.times
+        return self.knock_on(times) or 0, self.translation.problem.costs.total(times)
+
+    def best(self, problem: Problem, runner: Runner, before: Answer | None = None) -> Answer:
+        """Solve the translation's problem, or a narrower one than `before` answers."""
+        return Answer(runner.run(problem))
+
+
+class MaxKnockOn(TotalCost):
+    """ROMA's maximum consecutive delay, with ties broken by total cost.
+
+    A limit on it is a deadline on every scheduled arrival. Bisection finds the least limit that
+    some plan keeps, and a last run finds the cheapest plan within it.
+    """
+
+    name = "max-knock-on"
+
+    def __init__(self, translation: Translation) -> None:
+        super().__init__(translation)
+        case, firsts = translation.case, translation.problem.first[1:]
+        self._unavoidable = {
+            first + 2 * index: max(visit.due, alone[2 * index])
+            for route, alone, first in zip(case.routes, alone_times(case), firsts, strict=False)
+            for index, visit in enumerate(route.visits)
+            if visit.due is not None
+        }
+
+    def knock_on(self, times: Sequence[int]) -> int:
+        return max([0, *(times[event] - due for event, due in self._unavoidable.items())])
+
+    def best(self, problem: Problem, runner: Runner, before: Answer | None = None) -> Answer:
+        costless = evolve(problem, costs=Costs())
+        outcome = runner.run(costless, on_schedule=None, on_progress=None)
+        if outcome.schedule is None:
+            return Answer(evolve(outcome, bound=None))
+        least = before.knock_on_bound or 0 if before else 0
+        with runner.limited(0.7):
+            best, least = self._narrow(costless, runner, outcome.schedule, least)
+        worst, listener = self.knock_on(best.times), runner.settings.on_schedule
+
+        def offer(schedule: Schedule) -> None:
+            nonlocal best
+            if self.value(schedule) < self.value(best):
+                best = schedule
+                if listener:
+                    listener(schedule)
+
+        cheapest = runner.run(
+            self._within(problem, worst), hint=best.times, on_schedule=listener and offer
+        )
+        if cheapest.schedule is not None:
+            offer(cheapest.schedule)
+        proved = cheapest.status == Status.OPTIMAL and least >= self.knock_on(best.times)
+        status, proof = (Status.OPTIMAL, cheapest.proof) if proved else (Status.FEASIBLE, None)
+        return Answer(
+            Outcome(status=status, schedule=best, bound=cheapest.bound, proof=proof), least
+        )
+
+    def _narrow(
+        self, problem: Problem, runner: Runner, best: Schedule, least: int
+    ) -> tuple[Schedule, int]:
+        """Return the schedule with the least worst knock-on found, and a bound on that."""
+        untried, limit, share = (
+            least,
+            least,
+            0.1,
+        )  # limits from `least` to `untried` ran out of time
+        with runner.interruptible():
+            self._report(best, runner)
+            while least < self.knock_on(best.times) and not runner.stopped:
+                within = self._within(problem, limit)
+                probe = runner.run(
+                    within, share, hint=best.times, on_schedule=None, on_progress=None
+                )
+                if probe.schedule is not None:
+                    best = probe.schedule
+                    self._report(best, runner)
+                else:
+                    untried = limit + 1
+                    if probe.status == Status.INFEASIBLE:
+                        least = untried
+                worst = self.knock_on(best.times)
+                if untried >= worst:
+                    untried, share = least, min(3 * share, 1)
+                limit = (untried + worst - 1) // 2
+        return best, least
+
+    def _report(self, schedule: Schedule, runner: Runner) -> None:
+        if runner.settings.on_schedule:
+            runner.settings.on_schedule(schedule)
+        if runner.settings.on_progress:
+            runner.settings.on_progress(self.value(schedule)[1], None)
+
+    def _within(self, problem: Problem, limit: int) -> Problem:
+        deadlines = {event: due + limit for event, due in self._unavoidable.items()}
+        return evolve(problem, latest=deadlines | problem.latest)  # those are facts, so earlier
+
+
+OBJECTIVES = {objective.name: objective for objective in (TotalCost, MaxKnockOn)}
