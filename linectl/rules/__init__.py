@@ -1,5 +1,11 @@
 """Dispatchers' rules of thumb, as baselines. docs/desk.md states each one."""
 
+import time
+from collections.abc import Iterator
+
+from attrs import evolve
+
+from linectl.model import Status
 from linectl.schedule.problem import Outcome, Settings
 from linectl.schedule.translation import Translation
 
@@ -8,12 +14,34 @@ RULES = ("fcfs", "timetable-order", "priority")
 
 def run(name: str, translation: Translation, settings: Settings) -> Outcome:
     """Plan by one of `RULES`. A rule proves no bound, but it does prove that no plan exists."""
+    from linectl.rules.network import tightened
     from linectl.rules.ranking import Priority, Rule, TimetableOrder
     from linectl.rules.resolver import Resolver
 
     refined = {"timetable-order": TimetableOrder, "priority": Priority}.get(name)
-    rule = refined(translation) if refined else Rule(translation.problem)
-    outcome = Resolver(translation.problem, rule).run(settings.deadline)
-    if outcome.schedule is not None and settings.on_schedule:
-        settings.on_schedule(outcome.schedule)
-    return outcome
+    problem = translation.problem
+    rule = refined(translation) if refined else Rule(problem)
+    for admitted in _admissions(translation):
+        resolver = Resolver(problem, rule, admitted)
+        outcome = resolver.run(settings.deadline, persistent=admitted == 1)
+        if outcome.status != Status.UNKNOWN or time.perf_counter() > settings.deadline:
+            break
+    if outcome.schedule is None:
+        return outcome
+    if admitted is not None:
+        outcome.statistics["trains_admitted"] = admitted
+    schedule = tightened(problem, outcome.schedule)
+    if settings.on_schedule:
+        settings.on_schedule(schedule)
+    return evolve(outcome, schedule=schedule)
+
+
+def _admissions(translation: Translation) -> Iterator[int | None]:
+    """Yield how many trains may be on the line at once: any number, then ever fewer."""
+    yield None
+    loops = sum(tracks != 1 for tracks in translation.problem.capacity)
+    admitted = min(loops, len(translation.case.routes)) // 2
+    while admitted > 1:
+        yield admitted
+        admitted //= 2
+    yield 1

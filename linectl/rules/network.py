@@ -4,7 +4,7 @@ from heapq import heappop, heappush
 from itertools import pairwise
 from typing import NamedTuple
 
-from linectl.schedule.problem import Arc, Problem
+from linectl.schedule.problem import Arc, Problem, Schedule
 
 _OWN_RUN = Arc(-1, -1, 0)  # the cause of a time that follows from the job's event before it
 
@@ -99,3 +99,22 @@ class Network:
             if event == failed:
                 break
         return DeadEnd(frozenset(decisions), frozenset(jobs))
+
+
+def tightened(problem: Problem, schedule: Schedule) -> Schedule:
+    """Return a schedule with the same order on every track, and no wait without a cause."""
+    uses, (old, tracks) = problem.uses, schedule
+    arcs = [*problem.arcs]
+    for choice in problem.choices:
+        arcs.append(next(arc for arc in choice if old[arc.head] >= old[arc.tail] + arc.gap))
+    last: dict[tuple[int, int], int] = {}
+    for use in sorted(range(len(uses)), key=lambda u: (old[uses.start[u]], old[uses.end[u]])):
+        track = uses.resource[use], tracks[use]
+        if track in last:
+            arcs.append(uses.before(last[track], use))
+        last[track] = use
+    network = Network(problem)
+    for arc in sorted(arcs, key=lambda arc: old[arc.head]):
+        if not network.holds(arc) or network.times[arc.tail] < old[arc.tail]:
+            network.require(arc)
+    return Schedule(network.times, tracks)

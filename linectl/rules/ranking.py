@@ -37,6 +37,10 @@ class Rule:
             ready = max(ready, times[gate - 1] + self._problem.gap[gate - 1])
         return ready, use
 
+    def turn(self, use: int) -> Rank:
+        """Return the place of a train's first use in the queue outside a jammed line."""
+        return Rule.rank(self, use, self._problem.earliest)
+
     def broken_order(self, use: int, network: Network) -> tuple[int, int] | None:
         """Return this use and another, in an order that they should keep and do not."""
         return None
@@ -83,6 +87,9 @@ class TimetableOrder(Rule):
     def rank(self, use: int, times: Sequence[int]) -> Rank:
         uses = self._problem.uses
         return self._planned[uses.start[use]], self._planned[uses.end[use]], use
+
+    def turn(self, use: int) -> Rank:
+        return self.rank(use, ())
 
     def broken_order(self, use: int, network: Network) -> tuple[int, int] | None:
         before, ahead = self._problem.uses.before, self._ahead.get(use)

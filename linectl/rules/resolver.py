@@ -3,9 +3,13 @@
 Each conflict has a few ways out, of which every schedule takes one. If none is open, the decisions
 to blame are remembered and the latest of them is taken back. So the resolver ends with a schedule,
 or with a proof that there is none.
+
+A line with far more trains than it can carry makes that slow. The resolver can then give up, and
+be run again with only so many trains let onto the line at once.
 """
 
 import time
+from collections import deque
 from heapq import heappop, heappush
 
 from linectl.model import Status
@@ -18,11 +22,13 @@ from linectl.schedule.problem import ORIGIN, Arc, Outcome, Problem, Schedule
 class Resolver:
     """One run of a rule. An item is a use or, numbered from -1 down, one of the choices."""
 
-    def __init__(self, problem: Problem, rule: Rule) -> None:
+    def __init__(self, problem: Problem, rule: Rule, admitted: int | None = None) -> None:
         self.culprits: frozenset[int] = frozenset()  # once infeasible: the jobs in the proof
         self._problem, self._rule = problem, rule
         self._network = Network(problem)
         self._occupancy = Occupancy(problem, self._network.times)
+        self._choices = list(problem.choices)
+        self._moves = 0
         self._dead_ends: dict[Arc, list[DeadEnd]] = {}  # under each of their decisions
         self._counts = {"decisions": 0, "dead_ends": 0}
         self._queue: list[tuple[int, int]] = []  # the items to look at, by time
@@ -32,12 +38,18 @@ class Resolver:
         for use, events in enumerate(zip(problem.uses.start, problem.uses.end, strict=True)):
             for event in events:
                 self._items_at[event].append(use)
-        for index, choice in enumerate(problem.choices):
-            for event in {event for arc in choice for event in arc[:2]} - {ORIGIN}:
-                self._items_at[event].append(~index)
+        for index in range(len(problem.choices)):
+            self._watch(index)
+        self._jobs = jobs = [*(self._network.job[event] for event in problem.uses.start), -1]
+        entries = [use for use in range(len(problem.uses)) if jobs[use] != jobs[use - 1]]
+        free = [] if admitted is None else self._free(entries)
+        self._counted = {jobs[use] for use in free}  # the jobs that make room when they end
+        self._outside = deque(free[admitted:])  # first uses
+        self._entries = sorted(set(entries) - set(self._outside))
 
-    def run(self, deadline: float) -> Outcome:
-        status = self._resolve(deadline)
+    def run(self, deadline: float, *, persistent: bool = True) -> Outcome:
+        """Resolve every conflict. Unless `persistent`, give up on a line that is jammed."""
+        status = self._resolve(deadline, persistent)
         found = status == Status.FEASIBLE
         return Outcome(
             status=status,
@@ -46,17 +58,15 @@ class Resolver:
             statistics=self._counts,
         )
 
-    def _resolve(self, deadline: float) -> Status:
-        network, starts = self._network, self._problem.uses.start
+    def _resolve(self, deadline: float, persistent: bool) -> Status:
+        network, jobs = self._network, self._jobs
         for arc in self._problem.arcs:
             if dead_end := network.require(arc):
                 self.culprits = dead_end.jobs
                 return Status.INFEASIBLE
         network.moved.clear()
-        jobs = [-1, *(network.job[event] for event in starts), -1]
-        for item in range(-len(self._problem.choices), len(starts)):
-            if item < 0 or jobs[item + 1] != jobs[item]:
-                self._look_at(item)
+        for item in *range(-len(self._choices), 0), *self._entries:
+            self._look_at(item)
         while self._queue:
             if time.perf_counter() > deadline:
                 return Status.UNKNOWN
@@ -68,9 +78,40 @@ class Resolver:
                 if not self._take_one(ways_out):
                     return Status.INFEASIBLE
                 self._look_again(item)
-            elif item >= 0 and jobs[item + 2] == jobs[item + 1] and item + 1 not in self._reached:
-                self._look_at(item + 1)
+                if not persistent and self._is_jammed():
+                    return Status.UNKNOWN
+            elif item >= 0 and jobs[item + 1] == jobs[item]:
+                if item + 1 not in self._reached:
+                    self._look_at(item + 1)
+            elif item >= 0 and self._outside and jobs[item] in self._counted:
+                self._admit(item)
         return Status.FEASIBLE
+
+    def _is_jammed(self) -> bool:
+        """Whether the work done is several times what even a long blockage takes."""
+        events = len(self._network.times)
+        dead_ends = self._counts["dead_ends"]
+        return dead_ends > 250 + events // 100 or self._moves > 200_000 + 60 * events
+
+    def _free(self, entries: list[int]) -> list[int]:
+        """Return the first uses of the jobs that can wait outside for ever, in their turn."""
+        problem, job = self._problem, self._network.job
+        bound = {job[event] for arc in problem.arcs for event in arc[:2]}
+        bound.update(job[event] for event in problem.latest)
+        return sorted((use for use in entries if self._jobs[use] not in bound), key=self._rule.turn)
+
+    def _admit(self, last_use: int) -> None:
+        """Let the next job in once this one has ended."""
+        self._counted.remove(self._jobs[last_use])
+        entry = self._outside.popleft()
+        self._choices.append((self._problem.uses.before(last_use, entry),))
+        self._watch(len(self._choices) - 1)
+        self._look_at(-len(self._choices))
+        self._look_at(entry)
+
+    def _watch(self, index: int) -> None:
+        for event in {event for arc in self._choices[index] for event in arc[:2]} - {ORIGIN}:
+            self._items_at[event].append(~index)
 
     def _look_at(self, item: int) -> None:
         times = self._network.times
@@ -78,7 +119,7 @@ class Resolver:
             self._occupancy.remove(item)
             at = times[self._problem.uses.start[item]]
         else:
-            choice = self._problem.choices[~item]
+            choice = self._choices[~item]
             at = min(times[event] for arc in choice for event in arc[:2] if event != ORIGIN)
         self._reached.add(item)
         if self._queued.get(item) != at:
@@ -89,13 +130,14 @@ class Resolver:
         moved, items_at = self._network.moved, self._items_at
         for other in {item}.union(*[items_at[event] for event in moved]) & self._reached:
             self._look_at(other)
+        self._moves += len(moved)
         moved.clear()
 
     def _ways_out(self, item: int) -> list[Arc]:
         """Return the ways out of an item's conflict, the rule's favourite first, if it has one."""
         network, uses = self._network, self._problem.uses
         if item < 0:
-            choice = self._problem.choices[~item]
+            choice = self._choices[~item]
             return [] if any(map(network.holds, choice)) else list(choice)
         if order := self._rule.broken_order(item, network):
             return [uses.before(*order), uses.before(*reversed(order))]
