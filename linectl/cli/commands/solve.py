@@ -1,36 +1,87 @@
 """linectl solve"""
 
+import os
+from typing import Any
+
 import click
 
-from linectl.cli.exits import exit_for
-from linectl.formats import files, read, read_plan, write
+from linectl import formats
+from linectl.cli.exits import Exit, exit_for
+from linectl.cli.overruling import Overruling, overruling_options
+from linectl.cli.source import Reading, reading_options
+from linectl.desk.objectives import OBJECTIVES
+from linectl.formats import files
+from linectl.model import InputError, Status
 from linectl.solve import METHODS, solve
+from linectl.views.desk import desk_lines
 
 
 @click.command("solve")
 @click.argument("source", metavar="CASE")
-@click.option("--method", type=click.Choice(METHODS), default="auto", show_default=True)
-@click.option("--time-limit", type=float, default=15, show_default=True, metavar="SECONDS")
+@click.option("-o", "--output", metavar="PLAN", help="Write the plan as .json, .csv or .xlsx.")
+@click.option(
+    "--method",
+    type=click.Choice(METHODS),
+    default="auto",
+    help="An exact method (default: auto), or one of the last three, which are rules of thumb.",
+)
+@click.option("--time-limit", type=float, default=15, metavar="SECONDS", help="Default: 15.")
 @click.option("--threads", type=int, metavar="N", help="Default: the cores available.")
 @click.option("--seed", type=int, default=0, metavar="N", help="Seeds the method's random choices.")
 @click.option("--warm-start", metavar="PLAN", help="An earlier plan, whose orders are tried first.")
-@click.option("-o", "--output", metavar="PLAN", help="Write the plan to this file.")
+@click.option(
+    "--objective",
+    type=click.Choice(list(OBJECTIVES)),
+    default="cost",
+    help="Minimise the total cost (default), or the largest knock-on delay and then that.",
+)
+@click.option(
+    "--alternatives",
+    type=int,
+    default=0,
+    metavar="N",
+    help="Also find the N next best plans that differ in a meet or an overtake.",
+)
+@overruling_options
+@click.option(
+    "--price/--no-price",
+    default=True,
+    help="Say what pins and closures cost (default). A fifth of the time limit is kept for it.",
+)
+@reading_options
 def command(
     source: str,
-    method: str,
-    time_limit: float,
-    threads: int | None,
-    seed: int,
-    warm_start: str | None,
     output: str | None,
+    warm_start: str | None,
+    reading: Reading,
+    overruling: Overruling,
+    **options: Any,
 ) -> None:
-    """Find the conflict-free plan of least delay cost."""
+    """Find the conflict-free plan of least delay cost.
+
+    Exit codes: 0 a plan, 2 bad input, 3 no plan exists, 4 no plan was found in time.
+    Ctrl-C gives the best plan so far.
+    """
     if output is not None:
         files.check_writable(output)
-    case = read(source)
-    earlier = None if warm_start is None else read_plan(warm_start)
-    plan = solve(case, method, time_limit, threads, seed=seed, warm_start=earlier)
+    _check_distinct({"CASE": source, "-o": output})
+    case = overruling.apply(reading.read(source))
+    earlier = None if warm_start is None else formats.read_plan(warm_start)
+    plan = solve(case, warm_start=earlier, **options)
     if output is not None:
-        write(plan, output)
-    click.echo(f"{plan.status}: cost {plan.cost}, bound {plan.bound}")
-    raise SystemExit(exit_for(plan.status))
+        formats.write(plan, output)
+    click.echo(plan.reason or f"{plan.status}: cost {plan.cost}, bound {plan.bound}")
+    for line in desk_lines(plan, options["alternatives"]):
+        click.echo(line)
+    cut_short = plan.interrupted and plan.status == Status.UNKNOWN
+    raise SystemExit(Exit.INTERRUPTED if cut_short else exit_for(plan.status))
+
+
+def _check_distinct(paths: dict[str, str | None]) -> None:
+    """Refuse to write over the case, or to write two things to one file."""
+    seen: dict[str, str] = {}
+    for name, path in paths.items():
+        if path is not None and (os.path.isfile(path) or not os.path.exists(path)):
+            other = seen.setdefault(os.path.realpath(path), name)
+            if other != name:
+                raise InputError(f"{path}: {name} would overwrite {other}; choose another file")
