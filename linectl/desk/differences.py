@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from linectl.desk.alternatives import link_orders
 from linectl.model import Route
+from linectl.model.ties import Call
 from linectl.schedule.translation import Translation
 
 
@@ -59,10 +60,27 @@ def _encounter(
             start, end = (case.line.ids[s] for s in (min(link, onward) + 1, max(link, onward)))
             where = f"at {start}" if start == end else f"between {start} and {end}"
             events.append((_verb(routes[leads], routes[led], one), where))
-    if not events:
-        leader = leaders[0][1]
-        return f"{routes[leader].train.id} runs before {routes[1 - leader].train.id}", "throughout"
-    return events[0][0], " and ".join([events[0][1], *(" ".join(event) for event in events[1:])])
+    if events:
+        later = (" ".join(event) for event in events[1:])
+        return events[0][0], " and ".join([events[0][1], *later])
+    leads = leaders[0][1]
+    leader, follower = routes[leads], routes[1 - leads]
+    if opposed:  # they may still meet where the leader leaves the last link that they share
+        link = leaders[0 if leads else -1][0]
+        station = link + (leader.direction > 0)
+        comes, goes = (
+            _stay(translation, pair[index], station, times) for index in (1 - leads, leads)
+        )
+        if comes[0] <= goes[1] and goes[0] <= comes[1]:
+            return _verb(leader, follower, one), f"at {case.line.ids[station]}"
+    return f"{leader.train.id} goes before {follower.train.id}", "on every shared track"
+
+
+def _stay(
+    translation: Translation, index: int, station: int, times: Sequence[int]
+) -> Sequence[int]:
+    arrival = translation.arrival(Call(index, translation.case.routes[index].offset(station) or 0))
+    return times[arrival : arrival + 2]
 
 
 def _verb(leads: Route, led: Route, first: Route) -> str:

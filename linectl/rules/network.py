@@ -90,15 +90,14 @@ class Network:
 
     def _path_to(self, failed: int) -> DeadEnd:
         """Follow an event's causes back to a time of its own, or round a cycle."""
-        event, decisions, jobs = failed, [], {self.job[failed]}
-        while (arc := self._cause[event]) is not None:
-            event = event - 1 if arc is _OWN_RUN else arc.tail
-            jobs.add(self.job[event])
-            if arc in self.depth:
-                decisions.append(arc)
-            if event == failed:
-                break
-        return DeadEnd(frozenset(decisions), frozenset(jobs))
+        event, decisions, path = failed, [], set[int]()
+        while event not in path:
+            path.add(event)
+            if (arc := self._cause[event]) is not None:
+                event = event - 1 if arc is _OWN_RUN else arc.tail
+                if arc in self.depth:
+                    decisions.append(arc)
+        return DeadEnd(frozenset(decisions), frozenset(self.job[event] for event in path))
 
 
 def tightened(problem: Problem, schedule: Schedule) -> Schedule:

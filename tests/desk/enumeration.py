@@ -1,7 +1,7 @@
 """Brute force for the desk's questions, built on the shared enumeration and on no solver."""
 
 import random
-from itertools import combinations, permutations, product
+from itertools import pairwise, permutations, product
 
 from linectl import (
     CancelPin,
@@ -118,17 +118,17 @@ def orders_of(case, plan):
 
 def best_by_orders(case: Case, objective=total_cost):
     """Return the least objective under every order of the links that has a plan."""
-    users, best = link_users(case), {}
-    for orders in product(*map(permutations, users.values())):
-        pins = [
-            OrderPin([case.routes[r].train.id for r, _ in pair], case.line.ids[link : link + 2])
-            for (link, _), order in zip(users, orders, strict=True)
-            for pair in combinations(order, 2)
-        ]
-        value = brute_force(case.replace(pins=[*case.pins, *pins]), objective)
-        if value is not None:
-            best[orders] = value
-    return best
+    pinned = {(): case}
+    for (link, _), users in link_users(case).items():
+        ends, longer = case.line.ids[link : link + 2], {}
+        for (orders, before), order in product(pinned.items(), permutations(users)):
+            names = [case.routes[r].train.id for r, _ in order]
+            pins = [OrderPin(pair, ends) for pair in pairwise(names)]
+            after = before.replace(pins=[*before.pins, *pins])
+            if brute_force(after, lambda *_: 0) is not None:
+                longer[*orders, order] = after
+        pinned = longer
+    return {orders: brute_force(each, objective) for orders, each in pinned.items()}
 
 
 def needless_waits(plan):
