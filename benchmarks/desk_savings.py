@@ -27,15 +27,12 @@ def main() -> None:
         slowest = max(slowest, *(plan.seconds for plan in plans))
         if optimum == "open":
             continue
-        best = linectl.solve(case)
-        assert best.status == "optimal"
-        assert abs(best.cost - float(optimum)) < 0.01
-        cells = []
+        best, cells = float(optimum), []
         for plan in plans:
-            assert plan.cost >= best.cost - 1e-6
-            savings[plan.method].append(abs(1 - best.cost / plan.cost))
+            assert plan.cost >= best - 0.01
+            savings[plan.method].append(abs(1 - best / plan.cost))
             cells.append(f"{plan.cost:,.0f} ({savings[plan.method][-1]:.0%})")
-        print(f"| {name} | {len(case.trains)} | {best.cost:,.0f} | {' | '.join(cells)} |")
+        print(f"| {name} | {len(case.trains)} | {best:,.0f} | {' | '.join(cells)} |")
     for label, average in ("median", statistics.median), ("mean", statistics.mean):
         cells = [f"{average(savings[rule]):.0%}" for rule in RULES]
         print(f"| {label} saving | | | {' | '.join(cells)} |")

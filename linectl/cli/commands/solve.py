@@ -10,8 +10,7 @@ from linectl.cli.exits import Exit, exit_for
 from linectl.cli.overruling import Overruling, overruling_options
 from linectl.cli.source import Reading, reading_options
 from linectl.desk.objectives import OBJECTIVES
-from linectl.formats import files
-from linectl.model import InputError, Status
+from linectl.model import InputError, Plan, Status
 from linectl.solve import METHODS, solve
 from linectl.views.desk import desk_lines
 
@@ -63,7 +62,7 @@ def command(
     Ctrl-C gives the best plan so far.
     """
     if output is not None:
-        files.check_writable(output)
+        formats.check_output(Plan, output)
     _check_distinct({"CASE": source, "-o": output})
     case = overruling.apply(reading.read(source))
     earlier = None if warm_start is None else formats.read_plan(warm_start)
