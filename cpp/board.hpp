@@ -1,0 +1,47 @@
+// What the threads of one search share: the best schedule, the bound, and when to stop.
+#pragma once
+
+#include <atomic>
+#include <memory>
+#include <mutex>
+
+#include "problem.hpp"
+
+namespace linectl {
+
+// Thrown by a poll, to unwind a search that must end.
+struct Stopped {};
+
+class Board {
+ public:
+  void offer(Schedule schedule) {
+    const std::lock_guard lock(mutex_);
+    if (best_ && schedule.cost >= best_->cost) return;
+    cost_ = schedule.cost;
+    best_ = std::make_shared<const Schedule>(std::move(schedule));
+  }
+
+  std::shared_ptr<const Schedule> best() const {
+    const std::lock_guard lock(mutex_);
+    return best_;
+  }
+
+  // kInfinity says that there is no schedule.
+  void prove(Value bound) {
+    const std::lock_guard lock(mutex_);
+    if (bound > bound_) bound_ = bound;
+  }
+
+  Value cost() const { return cost_; }
+  Value bound() const { return bound_; }
+  bool solved() const { return bound_ >= cost_; }
+
+  std::atomic<bool> stop{false};
+
+ private:
+  mutable std::mutex mutex_;
+  std::shared_ptr<const Schedule> best_;
+  std::atomic<Value> cost_{kInfinity}, bound_{0};
+};
+
+}  // namespace linectl

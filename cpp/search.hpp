@@ -1,0 +1,119 @@
+// One whole search: a first schedule, then the proof and the improvement side by side.
+#pragma once
+
+#include <chrono>
+#include <exception>
+#include <thread>
+
+#include "improver.hpp"
+#include "prover.hpp"
+
+namespace linectl {
+
+struct Options {
+  double seconds = 0;
+  int threads = 1;
+  std::uint64_t seed = 0;
+  std::vector<Value> hint;  // by event, or empty; kNoGuide where unknown
+  // Called on the caller's thread after each better schedule and every 50 ms. False ends the search.
+  std::function<bool(const Board&)> report;
+};
+
+struct Statistics {
+  std::int64_t nodes = 0, dead_ends = 0;
+};
+
+class Search {
+ public:
+  Search(const Problem& problem, const Options& options) : problem_(problem), options_(options) {}
+
+  ~Search() { join(); }
+
+  void run() {
+    const Poll poll = [this] { watch(); };
+    try {
+      start(poll);
+      improver_.emplace(problem_, board, options_.seed, poll);
+      prover_.emplace(problem_, board, [this] {
+        watch();
+        share_out();
+      });
+      if (!options_.hint.empty()) prover_->solver.guide = options_.hint;
+      prover_->run();
+    } catch (const Stopped&) {
+    }
+    join();
+    if (failure_) std::rethrow_exception(failure_);
+    if (prover_) statistics = {prover_->solver.nodes, prover_->solver.engine.failures};
+  }
+
+  Board board;
+  Statistics statistics;
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  static constexpr double kGrace = 0.25;  // seconds past the limit, while there is no schedule
+  static constexpr std::int64_t kHeadStart = 200'000;  // of work; most proofs are over by then
+
+  void start(const Poll& poll) {
+    if (auto schedule = construct(problem_, 1000, poll)) board.offer(std::move(*schedule));
+    if (options_.hint.empty()) return;
+    if (auto times = dive(problem_, problem_.jobs_by_entry(), options_.hint, 1000, poll)) {
+      board.offer(settle(problem_, *times, listed_tracks(problem_, *times, poll)));
+    }
+  }
+
+  // The caller's thread keeps the clock, and reports.
+  void watch() {
+    if (board.stop || board.solved()) throw Stopped{};
+    const bool better = board.cost() < reported_cost_;
+    if (!better && ++polls_ % 8) return;
+    const double now = std::chrono::duration<double>(Clock::now() - started_).count();
+    if (now > options_.seconds + (board.cost() == kInfinity ? kGrace : 0)) throw Stopped{};
+    if (!options_.report || (!better && now < reported_at_ + 0.05)) return;
+    reported_at_ = now;
+    reported_cost_ = board.cost();
+    if (!options_.report(board)) throw Stopped{};
+  }
+
+  // One thread takes turns by counted work, never by the clock, so that it repeats itself.
+  void share_out() {
+    const std::int64_t work = prover_->solver.work() - kHeadStart;
+    if (work < 0 || !workers_.empty() || TUNE(NOLNS, 0)) return;
+    for (int k = 1; k < options_.threads; ++k) workers_.emplace_back([this, k] { improve(k); });
+    while (workers_.empty() && improver_->work < work) improver_->step();
+  }
+
+  void improve(int worker) {
+    const Poll poll = [this] {
+      if (board.stop || board.solved()) throw Stopped{};
+    };
+    try {
+      Improver improver(problem_, board, options_.seed + (std::uint64_t{1} << 32) * worker, poll);
+      for (;; poll()) improver.step();
+    } catch (const Stopped&) {
+    } catch (...) {
+      if (!board.stop.exchange(true)) failure_ = std::current_exception();
+    }
+  }
+
+  void join() {
+    board.stop = true;
+    for (std::thread& worker : workers_) worker.join();
+    workers_.clear();
+  }
+
+  const Problem& problem_;
+  const Options& options_;
+  const Clock::time_point started_ = Clock::now();
+  std::optional<Prover> prover_;
+  std::optional<Improver> improver_;
+  std::vector<std::thread> workers_;
+  std::exception_ptr failure_;
+  unsigned polls_ = 0;
+  double reported_at_ = 0;
+  Value reported_cost_ = kInfinity;
+};
+
+}  // namespace linectl

@@ -1,0 +1,3 @@
+#pragma once
+#include <cstdlib>
+#define TUNE(name, d) ([] { static const double v = std::getenv(#name) ? std::atof(std::getenv(#name)) : (d); return v; }())

@@ -1,0 +1,45 @@
+"""The compiled exact search: a thin face over cpp/. docs/search.md describes the algorithm."""
+
+import time
+
+from linectl import _core
+from linectl.model import Status
+from linectl.schedule.problem import Outcome, Problem, Schedule, Settings
+
+_TOLERANCE = 1e-7  # of the cost; the search rounds rates down where they are not decimal fractions
+
+
+def run(problem: Problem, settings: Settings, shift: int = 0) -> Outcome:
+    """Solve a problem. Its costs read the clock in units of 2**shift."""
+    curves = [
+        [(piece.after, weight * piece.per_second, weight * piece.jump) for piece in curve]
+        for weight, curve in problem.costs.curves
+    ]
+    on_schedule = settings.on_schedule
+    found, bound, finished, interrupted, statistics = _core.search(
+        problem,
+        curves,
+        shift,
+        settings.deadline - time.perf_counter(),
+        settings.threads,
+        settings.seed,
+        settings.hint or (),
+        on_schedule and (lambda better: on_schedule(Schedule(*better))),
+        settings.on_progress,
+    )
+    if found is None:
+        schedule, status = None, Status.INFEASIBLE if finished else Status.UNKNOWN
+    else:
+        schedule = Schedule(*found)
+        if finished:
+            times = [at >> shift for at in schedule.times] if shift else schedule.times
+            finished = problem.costs.total(times) * (1 - _TOLERANCE) <= (bound or 0)
+        status = Status.OPTIMAL if finished else Status.FEASIBLE
+    return Outcome(
+        status=status,
+        schedule=schedule,
+        bound=bound,
+        proof="exhaustive search" if finished else None,
+        statistics=statistics,
+        interrupted=interrupted,
+    )
