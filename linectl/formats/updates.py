@@ -5,31 +5,51 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from linectl.formats import cells
-from linectl.formats.cells import Names
-from linectl.model import Case, InputError, Train, values
+from linectl.formats.cells import DAY, Names
+from linectl.formats.imported import Imported
+from linectl.formats.notices import warn
+from linectl.model import Case, InputError, Train, clock, values
 from linectl.model.errors import quoted, within
-from linectl.schedule.delays import delayed_train
+from linectl.schedule.delays import delayed_train, timetabled
+from linectl.schedule.placing import placed
 
 # Keys are "train", "train@station" or (train, station). Numbers are seconds; text is "12m".
 Delays = Mapping[Any, int | str | dt.timedelta]
 Delay = tuple[str, str, str | None, int]  # its place in the input, train, station, seconds
+_Aliases = Iterable[tuple[str, str]]
 
 
-def station_names(case: Case) -> Names:
-    return Names(case.line.ids, ((s.name, s.id) for s in case.stations if s.name))
+def updated(imported: Imported, delays: Delays | None, now: int | str | dt.time | None) -> Case:
+    """Apply the delays, then move the clock: to `now`, else to the time of the live reports."""
+    case = imported.case
+    if delays is not None:
+        case = with_delays(case, _parsed(case, delays, imported.trains), imported.stations)
+    if now is not None:
+        return placed(case, _time_of_day(case, now))
+    if imported.now is not None:
+        warn(f"planning from {clock(imported.now)}, the time of the trip updates; --now overrules")
+        return placed(case, imported.now)
+    return case
 
 
-def parse_now(now: int | str | dt.time) -> int:
-    return cells.time(now, "now") if isinstance(now, str | dt.time) else values.whole(now, "now")
+def _time_of_day(case: Case, now: int | str | dt.time) -> int:
+    """Read 00:05 as 24:05 in a case that starts in the evening and runs past midnight."""
+    if not isinstance(now, str | dt.time):
+        return values.whole(now, "now")
+    time = cells.time(now, "now")
+    start = min((route.entry for route in case.routes), default=0)
+    end = max((timetabled(route)[-1][0] for route in case.routes), default=0)
+    late = 0 <= time < start - DAY // 2 and time + DAY < max(end, start) + DAY // 8
+    return time + DAY if late else time
 
 
-def parse_delays(case: Case, delays: Delays, aliases: Mapping[str, str]) -> list[Delay]:
+def _parsed(case: Case, delays: Delays, aliases: _Aliases) -> list[Delay]:
     """Resolve typed delays. `aliases` holds other names for the case's trains."""
     if not isinstance(delays, Mapping):
         raise InputError(
             f'delays must be a mapping such as {{"5406": "12m"}}, not {quoted(delays)}'
         )
-    trains = Names((train.id for train in case.trains), aliases.items())
+    trains = Names((train.id for train in case.trains), aliases)
     found = []
     for key, amount in delays.items():
         who = "@".join(map(str, key)) if isinstance(key, tuple) else str(key)
@@ -50,9 +70,10 @@ def parse_delays(case: Case, delays: Delays, aliases: Mapping[str, str]) -> list
     return found
 
 
-def with_delays(case: Case, delays: Iterable[Delay]) -> Case:
+def with_delays(case: Case, delays: Iterable[Delay], aliases: _Aliases = ()) -> Case:
     """Apply delays, rebuilding the case only when a train has more than one."""
-    stations, seen = station_names(case), set()
+    named = [(station.name, station.id) for station in case.stations if station.name]
+    stations, seen = Names(case.line.ids, [*named, *aliases]), set()
     late: dict[str, Train] = {}
     for place, train, typed, seconds in delays:
         if train in late:

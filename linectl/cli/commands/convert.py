@@ -1,0 +1,39 @@
+"""linectl convert"""
+
+import os
+
+import click
+
+from linectl.cli.source import Reading, reading_options
+from linectl.formats import check_output
+from linectl.formats.notices import counted
+from linectl.formats.writing import write_as
+from linectl.model import Case, InputError
+from linectl.views.text import printable
+
+
+@click.command("convert")
+@click.argument("source")
+@click.option(
+    "-o",
+    "--output",
+    required=True,
+    metavar="OUT",
+    help="A .json or .xlsx file, or a folder for CSV files.",
+)
+@click.option(
+    "--to",
+    "form",
+    type=click.Choice(["json", "csv", "xlsx"]),
+    help="The format. Default: what the name of OUT says.",
+)
+@reading_options
+def command(source: str, output: str, form: str | None, reading: Reading) -> None:
+    """Write a case from any source as JSON, a folder of CSV files or a workbook."""
+    form = form or check_output(Case, output)
+    if os.path.exists(output) and os.path.exists(source) and os.path.samefile(source, output):
+        raise InputError(f"{output}: it is the source itself. Write to another place")
+    case = reading.read(source)
+    write_as(case, output, form)
+    size = f"{counted(len(case.stations), 'station')}, {counted(len(case.trains), 'train')}"
+    click.echo(printable(f"Wrote {output}: {size}"), err=True)

@@ -1,0 +1,139 @@
+"""Find a line in the network that the trips trace. GTFS lists stops, and says nothing of track."""
+
+import heapq
+import math
+from collections.abc import Iterable, Sequence
+from itertools import groupby, pairwise
+
+from linectl.formats.gtfs.stops import Stops
+from linectl.formats.gtfs.trips import Call
+
+_BESIDE_THE_LINE = 1.3  # a detour up to this factor is a bend of the line, not another way
+_ON_THE_LINE = 1.05  # the same for a station where trains only start or end
+
+
+class Network:
+    """Stations, joined wherever a trip calls at one after the other: a hop."""
+
+    def __init__(self, patterns: Iterable[Sequence[Call]], stops: Stops) -> None:
+        self._stops = stops
+        self._patterns: list[list[str]] = []
+        self.seconds: dict[str, dict[str, int]] = {}  # the quickest run of each hop
+        self._usual: dict[frozenset[str], list[int]] = {}
+        for calls in patterns:
+            self._patterns.append([station for station, _ in groupby(c.station for c in calls)])
+            for one, other in pairwise(calls):
+                if one.station != other.station:
+                    run = other.arrival - one.departure
+                    self._usual.setdefault(frozenset((one.station, other.station)), []).append(run)
+                    for a, b in (one.station, other.station), (other.station, one.station):
+                        near = self.seconds.setdefault(a, {})
+                        near[b] = min(near.get(b, run), run)
+        self._patterns.sort(key=len, reverse=True)
+        hops = [(a, b) for a, near in self.seconds.items() for b in near]
+        self._mapped = all(stops.distance(*hop) for hop in hops)
+        self._ways: dict[tuple[str, str], list[str]] = {}
+
+    def _weight(self, one: str, other: str) -> float:
+        """Grow faster than length, so that a way by every station beats an express's one hop."""
+        if self._mapped:
+            return math.pow(self._stops.distance(one, other) or 0, 1.3)
+        return math.pow(self.seconds[one][other] + 1, 1.7)
+
+    def _reach(self, start: str, goal: str | None = None) -> dict[str, str]:
+        """Return each station's predecessor on the way from `start`, nearest station first."""
+        came: dict[str, str] = {}
+        queue = [(0.0, start, start)]
+        while queue and goal not in came:
+            far, station, before = heapq.heappop(queue)
+            if station not in came:
+                came[station] = before
+                for other in self.seconds[station].keys() - came.keys():
+                    heapq.heappush(queue, (far + self._weight(station, other), other, station))
+        return came
+
+    def way(self, start: str, goal: str) -> list[str]:
+        """Return the stations from one to another; none if no trips join them."""
+        if (start, goal) not in self._ways:
+            came = self._reach(start, goal)
+            way = [goal] if goal in came else []
+            while way and way[-1] != start:
+                way.append(came[way[-1]])
+            self._ways[start, goal] = way[::-1]
+        return self._ways[start, goal]
+
+    def ends(self) -> tuple[str, str]:
+        """Return the two stations furthest apart, in the part with the longest trip."""
+        one = next(reversed(self._reach(self._patterns[0][0])))
+        return next(reversed(self._reach(one))), one
+
+    def line(self, start: str, goal: str) -> list[str]:
+        """Return the way, with the stations along it that only some trains serve."""
+        line, size = list(self.way(start, goal)), 0
+        while size < len(line):
+            size = len(line)
+            for pattern in self._patterns:
+                known = set(line)
+                on = [at for at, station in enumerate(pattern) if station in known]
+                for one, other in pairwise(on):
+                    if other > one + 1 and known.isdisjoint(pattern[one + 1 : other]):
+                        self._add_between(line, pattern[one : other + 1])
+                        known = set(line)
+                for loose in (pattern[: on[0]], pattern[on[-1] + 1 :]) if on else ():
+                    if loose and set(line).isdisjoint(loose) and self._mapped:
+                        self._add_by_map(line, loose, 0, len(line) - 1, _ON_THE_LINE)
+        return line
+
+    def _add_between(self, line: list[str], leg: list[str]) -> None:
+        """Add the stations at which a trip calls between two of the line, if it keeps to it."""
+        if line.index(leg[0]) > line.index(leg[-1]):
+            leg = leg[::-1]
+        low, high, inner = line.index(leg[0]), line.index(leg[-1]), leg[1:-1]
+        if low == high or len(set(inner)) < len(inner):
+            return
+        if self._mapped and high > low + 1:
+            self._add_by_map(line, inner, low, high, _BESIDE_THE_LINE)
+            return
+        own = [self.seconds[a][b] + 1 for a, b in pairwise(leg)]
+        links = self.link_seconds(line[low : high + 1])
+        if sum(own) > 2 * sum(links) + 180 * len(inner):
+            return
+        if high > low + 1 and any(b in self.seconds[a] for a, b in pairwise(inner)):
+            return  # with no map to say otherwise, two rows of stations are two ways
+        shares = [(sum(links[:at]) / sum(links), line[low + at]) for at in range(1, len(links))]
+        shares += [(sum(own[:at]) / sum(own), leg[at]) for at in range(1, len(own))]
+        line[low + 1 : high] = [station for _, station in sorted(shares)]
+
+    def _add_by_map(
+        self, line: list[str], new: list[str], low: int, high: int, most: float
+    ) -> None:
+        part = line[low : high + 1]
+        for station in dict.fromkeys(new):
+            detour, at = min(
+                (self._detour(a, station, b), at) for at, (a, b) in enumerate(pairwise(part), 1)
+            )
+            if detour > most:
+                return
+            part.insert(at, station)
+        line[low : high + 1] = part
+
+    def _detour(self, one: str, by: str, other: str) -> float:
+        distance = self._stops.distance
+        round_about = (distance(one, by) or 0) + (distance(by, other) or 0)
+        return round_about / max(distance(one, other) or 0, 1)
+
+    def link_seconds(self, line: Sequence[str]) -> list[float]:
+        """Return each link's usual running time; from its length, where no train is timed on it."""
+        runs = [sorted(self._usual.get(frozenset(ends), ())) for ends in pairwise(line)]
+        usual = [max(run[len(run) // 2], 20.0) if run else None for run in runs]
+        metres = [self._stops.distance(*ends) or 0 for ends in pairwise(line)]
+        metres = metres if all(metres) else [1.0] * len(metres)
+        timed = [(time, far) for time, far in zip(usual, metres, strict=True) if time]
+        pace = sum(time for time, _ in timed) / sum(far for _, far in timed) if timed else 1.0
+        return [time or far * pace for time, far in zip(usual, metres, strict=True)]
+
+    def passed(self, one: str, other: str, seconds: int) -> list[str]:
+        """Return the way that a hop must take, unless it is too quick to be taking it."""
+        way = self.way(one, other)
+        slowly = sum(self.seconds[a][b] for a, b in pairwise(way))
+        return way if seconds * 2 >= slowly else [one, other]

@@ -1,0 +1,161 @@
+"""Recognise a source by its content, and hand it to its format's reader."""
+
+import datetime as dt
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from linectl.formats import case_json, encoding, files, json_text, plan_json, updates
+from linectl.formats.files import PathLike
+from linectl.formats.imported import Imported, Options
+from linectl.model import Case, InputError, Plan, values
+from linectl.model.errors import within
+
+_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_FLAGS = {"routes": "route", "double_track": "double-track"}
+
+# JSON documents other than cases: how to recognise each kind, and how to build it.
+_DOCUMENTS: list[tuple[Callable[[Any], bool], Callable[[Any], Any]]] = []
+
+
+def read(
+    path: PathLike,
+    *,
+    delays: updates.Delays | None = None,
+    now: int | str | dt.time | None = None,
+    date: str | dt.date | None = None,
+    route: str | Sequence[str] = (),
+    between: Sequence[str] | None = None,
+    stations: PathLike | None = None,
+    double_track: bool = False,
+    realtime: PathLike | None = None,
+) -> Case:
+    """Read a case from JSON, tables (CSV folder or workbook), a GTFS feed or dispatching XML.
+
+    `delays` maps "train" or "train@station" to seconds, or to text such as "12m". `now` moves the
+    clock and, unless positions are reported, places the trains. The other options are for GTFS.
+    Raises InputError, which names the file, the place and the cause; what is dropped or inferred
+    is told by an InputWarning.
+    """
+    routes = [route] if isinstance(route, str) else values.items(route or (), "route")
+    options = Options(
+        date,
+        [values.identifier(name, "route") for name in routes],
+        () if between is None else values.pair(between, "between"),
+        stations,
+        double_track,
+        realtime,
+    )
+    with within(path):
+        imported = _import(path, options)
+        if not isinstance(imported.case, Case):
+            if delays or now is not None:
+                raise InputError("--delay and --now apply only to the case of a line")
+            return imported.case
+    return updates.updated(imported, delays, now)
+
+
+def read_plan(path: PathLike) -> Plan:
+    """Read a JSON plan file. `check` says whether the plan is valid."""
+    with within(path):
+        data = files.read_bytes(path)
+        if data.startswith(_ZIP) or (_first_mark(data) not in "{[" and _is_table(path)):
+            raise InputError("a plan in a table cannot be read back. Write it with -o plan.json")
+        return plan_json.from_document(json_text.parse(data))
+
+
+def is_source(path: PathLike) -> bool:
+    """Whether a folder is one case, in tables or GTFS, and not a folder of cases."""
+    from linectl.formats.bundle import Bundle
+    from linectl.formats.gtfs.feed import is_feed
+    from linectl.formats.tables.finding import holds_tables
+
+    if not os.path.isdir(path):
+        return False
+    with within(path):
+        bundle = Bundle(Path(path))
+    return is_feed(bundle) or holds_tables(bundle)
+
+
+def _import(path: PathLike, options: Options) -> Imported:
+    name = Path(os.path.abspath(path)).name
+    if os.path.isdir(path):
+        return _import_files(Path(path), name, options)
+    if os.path.isfile(path) and _head(path).startswith(_ZIP):  # a feed may be too big to load
+        return _import_files(Path(path), Path(name).stem, options)
+    data = files.read_bytes(path)
+    if data.startswith(_ZIP):
+        return _import_files(data, Path(name).stem, options)
+    _refuse_options(options)
+    if data.startswith(_OLD_EXCEL):
+        return _import_workbook(data, Path(name).stem)
+    mark = _first_mark(data)
+    if mark == "<":
+        from linectl.formats import dispatching_xml
+
+        return Imported(dispatching_xml.parse(data, name))
+    if mark not in "{[" and _is_table(path):
+        raise InputError(
+            "one table is not a case. Give the folder that holds stations.csv and timetable.csv, "
+            "or the folder of the GTFS feed"
+        )
+    document = json_text.parse(data)
+    builders = (build for recognises, build in _DOCUMENTS if recognises(document))
+    return Imported(next(builders, case_json.from_document)(document))
+
+
+def _import_files(source: Path | bytes, name: str, options: Options) -> Imported:
+    from linectl.formats import workbook
+    from linectl.formats.bundle import Bundle
+    from linectl.formats.gtfs.feed import is_feed
+    from linectl.formats.tables import finding, reading
+
+    bundle = Bundle(source)
+    if is_feed(bundle):
+        from linectl.formats.gtfs.reading import from_bundle
+
+        return from_bundle(bundle, name, options)
+    if not workbook.is_workbook(bundle) and not finding.csv_files(bundle):
+        raise InputError(
+            "it holds neither tables (stations.csv, timetable.csv) nor a GTFS feed (stop_times.txt)"
+        )
+    _refuse_options(options)
+    if workbook.is_workbook(bundle):
+        return _import_workbook(
+            files.read_bytes(source) if isinstance(source, Path) else source, name
+        )
+    return Imported(reading.from_sheets(finding.csv_sheets(bundle), name))
+
+
+def _import_workbook(data: bytes, name: str) -> Imported:
+    from linectl.formats import workbook
+    from linectl.formats.tables import reading
+
+    return Imported(reading.from_sheets(workbook.parse(data), name))
+
+
+def _refuse_options(options: Options) -> None:
+    for key, value in options._asdict().items():
+        if value or value == "":
+            raise InputError(
+                f"--{_FLAGS.get(key, key)} applies only to a GTFS feed, which this is not"
+            )
+
+
+def _head(path: PathLike) -> bytes:
+    try:
+        with open(path, "rb") as file:
+            return file.read(4)
+    except OSError:
+        return b""  # reading it in full gives the message
+
+
+def _first_mark(data: bytes) -> str:
+    text = data[:4000].decode(encoding.marked(data), errors="replace")
+    return text.lstrip("\ufeff \t\r\n")[:1]
+
+
+def _is_table(path: PathLike) -> bool:
+    return Path(path).suffix.lower() in (".csv", ".tsv", ".txt")

@@ -1,0 +1,224 @@
+"""Each train's stops from its rows, in running order and counted on past midnight."""
+
+import datetime as dt
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from linectl.formats import cells
+from linectl.formats.cells import DAY, Cell, Names
+from linectl.formats.notices import listed, warn
+from linectl.formats.sheets import Sheet
+from linectl.formats.tables import printed
+from linectl.formats.tables.columns import Entry, entries, header_of
+from linectl.formats.tables.stations import Stations
+from linectl.model import InputError, Stop, clock
+from linectl.model.errors import quoted
+
+REQUIRED = ("train", "station")
+TIMES = ("arrival", "departure", "not_before")
+OPTIONAL = (*TIMES, "run", "dwell", "tracks", "cost")
+
+_HALF_DAY = DAY // 2
+_NO_TIME = {"-", "--", "–", "—", "|", "…", "...", "n/a", "na", "null"}
+
+
+class _Call(NamedTuple):
+    row: Entry
+    station: str
+    times: dict[str, int]  # by key of TIMES; under "time", one that is arrival and departure
+
+
+def is_long(sheet: Sheet) -> bool:
+    """Whether a sheet has a row for each stop of each train."""
+    return any(header_of(sheet, (*REQUIRED, key)) for key in TIMES)
+
+
+class Timetable:
+    """The stops of every train. `exact` tables were written by linectl, and need no guessing."""
+
+    def __init__(
+        self, sheets: Sequence[Sheet], stations: Stations, known: Names, curves: Names, exact: bool
+    ) -> None:
+        self._stations, self._curves, self._exact = stations, curves, exact
+        self.label = sheets[0].label if len(sheets) == 1 else "the timetable"
+        rows = _by_train(sheets, stations, known)
+        self._first_day = min(_days(rows), default=None)
+        calls = {train: self._calls(train, found) for train, found in rows.items()}
+        typed = [time for way in calls.values() for call in way for time in call.times.values()]
+        calls = {train: self._running_order(train, way) for train, way in calls.items()}
+        if not exact and not self._first_day and max(typed, default=0) < DAY:
+            _move_night_trains(calls)
+        spans = [_span(way) for way in calls.values() if _events(way)]
+        self._start = min((start for start, _ in spans), default=0)
+        self.stops = {train: self._stops(way) for train, way in calls.items()}
+        self.places = {train: found[0].place for train, found in rows.items()}
+
+    def time(self, row: Entry, key: str) -> int:
+        """Read a time of another table, as one of this timetable's day."""
+        time = self._typed(row.cell(key), key)
+        return time + DAY if not self._exact and time < self._start - _HALF_DAY else time
+
+    def _typed(self, cell: Cell, key: str) -> int:
+        day = cells.day(cell)
+        days = (day - self._first_day).days if day and self._first_day else 0
+        return cells.time(cell, key) + days * DAY
+
+    def _calls(self, train: str, rows: list[Entry]) -> list[_Call]:
+        calls: list[_Call] = []
+        for row in rows:
+            with row:
+                typed = row.text("station")
+                station = self._stations.names.get(typed)
+                if station is None:
+                    raise InputError(
+                        f"train {quoted(train)} calls at {quoted(typed)}, which is not in "
+                        f"{self._stations.label}.{self._stations.names.hint(typed)}"
+                    )
+                times = {
+                    key: self._typed(row.cells[key], key)
+                    for key in (*TIMES, "time")
+                    if key in row and cells.fold(row.text(key)) not in _NO_TIME
+                }
+                if not calls or calls[-1].station != station:
+                    calls.append(_Call(row, station, times))
+                elif times.keys() & calls[-1].times.keys():
+                    raise InputError(f"train {quoted(train)} is listed twice at {quoted(station)}")
+                else:  # an arrival row and a departure row
+                    calls[-1].times.update(times)
+                    calls[-1].row.cells.update(row.cells)
+        if len(calls) < 2:
+            raise InputError(
+                f"{rows[0].place}: train {quoted(train)} has only this stop, and needs two or more"
+            )
+        return calls
+
+    def _running_order(self, train: str, calls: list[_Call]) -> list[_Call]:
+        """Return the rows as typed, or along the line if only that makes the times rise."""
+        along = sorted(calls, key=lambda call: self._stations.index[call.station])
+        orders = [calls]
+        if not self._exact and len({call.station for call in calls}) == len(calls):
+            sorted_by_station = along in (calls, calls[::-1])
+            if not sorted_by_station or len(calls) > 2 or "time" in calls[0].times:
+                orders += [along, along[::-1]]
+        for order in orders:
+            times = [time for _, _, time in _events(order)]
+            if all((after - before) % DAY < _HALF_DAY for before, after in pairwise(times)):
+                calls = order
+                break
+        last, before = None, calls[0]
+        for call, key, time in _events(calls):
+            while last is not None and time < last - _HALF_DAY:
+                time += DAY
+            if last is not None and time < last:
+                clock_hint = ". Is PM missing?" if last - time > 10 * 3600 else ""
+                raise InputError(
+                    f"{call.row.place}: time runs backwards for train {quoted(train)}: {key} "
+                    f"{clock(time)} is before {clock(last)} at {quoted(before.station)}{clock_hint}"
+                )
+            call.times[key], last, before = time, time, call
+        if not self._exact:
+            last = None
+            for call in calls:
+                last = call.times.get("arrival", call.times.get("departure", last))
+                if last is not None and call.times.get("not_before", last) < last - _HALF_DAY:
+                    call.times["not_before"] += DAY
+                last = call.times.get("not_before", last)
+        return calls
+
+    def _stops(self, calls: list[_Call]) -> list[Stop]:
+        stops = []
+        for at, (row, station, times) in enumerate(calls):
+            with row:
+                both = times.get("time")
+                tracks, cost = row.optional_text("tracks"), row.optional_text("cost")
+                stop = Stop(
+                    station,
+                    times.get("arrival", both if at else None),
+                    times.get("departure", both if at + 1 < len(calls) else None),
+                    not_before=times.get("not_before"),
+                    run=row.seconds("run"),
+                    dwell=row.seconds("dwell"),
+                    tracks=self._stations.track_list(station, tracks) if tracks else None,
+                    cost=cost and self._curves.find(cost, "cost curve", "in the costs table"),
+                )
+            stops.append(stop)
+        return stops
+
+
+def _by_train(sheets: Sequence[Sheet], stations: Stations, known: Names) -> dict[str, list[Entry]]:
+    rows: dict[str, list[Entry]] = {}
+    spellings: dict[str, str] = {}
+    sources: dict[str, object] = {}
+    for sheet in sheets:
+        if header_of(sheet, REQUIRED) and not is_long(sheet) and len(sheet.rows) > 1:
+            long = not printed.is_printed(sheet, stations)
+        else:
+            long = is_long(sheet) or not printed.is_printed(sheet, stations)
+        for group in (
+            [entries(sheet, REQUIRED, OPTIONAL)] if long else printed.calls(sheet, stations)
+        ):
+            train, source = None, object()
+            for row in group:
+                with row:
+                    if "train" in row or train is None:  # else it is the train of the row above
+                        typed = row.text("train")
+                        train = known.get(typed) or typed
+                        if train != typed or known.get(typed) is None:
+                            train = spellings.setdefault(cells.fold(typed), typed)
+                    if sources.setdefault(train, source) is not source:
+                        raise InputError(
+                            f"train {quoted(train)} is listed twice; see {rows[train][0].place}"
+                        )
+                rows.setdefault(train, []).append(row)
+    if not rows:
+        raise InputError(f"{sheets[0].label} yields no trains: it has no rows under its header")
+    return rows
+
+
+def _days(rows: dict[str, list[Entry]]) -> Iterator[dt.date]:
+    for found in rows.values():
+        for row in found:
+            with row:
+                days = [cells.day(row.cells[key]) for key in (*TIMES, "time") if key in row]
+            yield from filter(None, days)
+
+
+def _events(calls: list[_Call]) -> list[tuple[_Call, str, int]]:
+    keys = ("arrival", "time", "departure")
+    return [(call, key, call.times[key]) for call in calls for key in keys if key in call.times]
+
+
+def _span(calls: list[_Call]) -> tuple[int, int]:
+    events = _events(calls)
+    return events[0][2], events[-1][2]
+
+
+def _move_night_trains(calls: dict[str, list[_Call]]) -> None:
+    """Move the trains that start after midnight to the end of a day that runs through it.
+
+    The day begins after its longest pause. Where that pause is under twelve hours, as in a whole
+    day's timetable, the early trains must also be listed after a later one.
+    """
+    spans = {train: _span(way) for train, way in calls.items() if _events(way)}
+    if not spans:
+        return
+    ordered = sorted(spans.values())
+    pause, begins, busy = 0, 0, ordered[0][1]
+    for start, end in ordered[1:]:
+        if start - busy > pause:
+            pause, begins = start - busy, start
+        busy = max(busy, end)
+    overnight = ordered[0][0] + DAY - busy
+    early = [train for train, (start, _) in spans.items() if start < begins]
+    if pause <= max(overnight, 3600) or overnight > 3 * 3600:
+        return
+    if pause < _HALF_DAY and (early == list(spans)[: len(early)] or begins - pause > 4 * 3600):
+        return
+    for train in early:
+        for call in calls[train]:
+            call.times.update({key: time + DAY for key, time in call.times.items()})
+    warn(
+        f"taken to run after midnight, at the end of the day: {listed(early)}. "
+        "Write times from 24:00 on to say so yourself"
+    )

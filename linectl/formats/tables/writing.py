@@ -1,0 +1,168 @@
+"""A case as tables that read back as the same case."""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack
+from pathlib import Path
+
+from linectl.formats import cells, files, sheets
+from linectl.formats.bundle import Bundle
+from linectl.formats.sheets import Clock, Grid, Value
+from linectl.formats.tables import finding, stations, timetable
+from linectl.formats.tables.reading import DURATIONS, FORMAT, TRAIN_COLUMNS
+from linectl.formats.tables.restrictions import COLUMNS
+from linectl.model import (
+    CancelPin,
+    Case,
+    Closure,
+    HoldPin,
+    InputError,
+    LinkClosure,
+    MeetPin,
+    OrderPin,
+    Pin,
+    TrackClosure,
+    Train,
+)
+
+_Row = tuple[Value, ...]
+
+
+def to_grids(case: Case) -> dict[str, Grid]:
+    """Return the tables by name, without those, and those optional columns, that are empty."""
+    late = [train for train in case.trains if train.delay and not train.position]
+    settings: list[_Row] = [("format", FORMAT), ("name", case.name), ("now", _clock(case.now))]
+    settings += [(key, f"{getattr(case, key)}s") for key in DURATIONS]
+    connections = ((c.feeder, c.onward, c.station, f"{c.time}s") for c in case.connections)
+    turnarounds = ((t.inbound, t.outbound, f"{t.time}s") for t in case.turnarounds)
+    grids = {
+        "stations": _grid(("station", "tracks"), stations.OPTIONAL, _stations(case)),
+        "timetable": _grid(
+            (*timetable.REQUIRED, *timetable.OPTIONAL[:2]), timetable.OPTIONAL[2:], _stops(case)
+        ),
+        "delays": _grid(("train", "delay"), (), ((t.id, _delay(t)) for t in late)),
+        "trains": _grid(("train",), TRAIN_COLUMNS, _trains(case)),
+        "tracks": _grid(("station", "track"), ("length", "platform"), _tracks(case)),
+        "costs": _grid(("cost", "after", "per_second"), ("jump",), _costs(case)),
+        "closures": _grid(*COLUMNS["closures"], map(_closure, case.closures)),
+        "connections": _grid(*COLUMNS["connections"], connections),
+        "turnarounds": _grid(*COLUMNS["turnarounds"], turnarounds),
+        "pins": _grid(*COLUMNS["pins"], map(_pin, case.pins)),
+        "settings": _grid(("setting", "value"), (), settings),
+    }
+    return {name: grid for name, grid in grids.items() if len(grid) > 1}
+
+
+def check_folder(path: files.PathLike) -> None:
+    """Refuse a place where a folder of tables cannot be written."""
+    folder = Path(path)
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{path}: cannot write a folder of tables there: it is a file")
+    files.check_writable(folder / "stations.csv" if folder.is_dir() else folder)
+
+
+def write_folder(path: files.PathLike, grids: Mapping[str, Grid]) -> None:
+    """Write a CSV file for each table. The tables of a case that was there before are removed."""
+    check_folder(path)
+    folder, wanted = Path(path), {f"{name}.csv": grid for name, grid in grids.items()}
+    try:
+        folder.mkdir(exist_ok=True)
+        old = [name for name in finding.csv_files(Bundle(folder)) if finding.table_of(name[:-4])]
+        if foreign := [name for name in old if name.removesuffix(".csv") not in finding.TABLES]:
+            raise InputError(
+                f"{path}: {foreign[0]} there would be read as part of the case. Use another folder"
+            )
+        with ExitStack() as written:  # no table is replaced until all are written
+            for name, grid in wanted.items():
+                scratch = written.enter_context(files.replacing(folder / name))
+                scratch.write_text(sheets.csv_text(grid), encoding="utf-8", newline="")
+        for name in set(old) - set(wanted):
+            (folder / name).unlink()
+    except OSError as error:
+        raise InputError(f"{path}: cannot write it: {error.strerror or error}") from None
+
+
+def _grid(required: tuple[str, ...], optional: tuple[str, ...], rows: Iterable[_Row]) -> Grid:
+    header = (*required, *optional)
+    body = [row + (None,) * (len(header) - len(row)) for row in rows]
+    kept = [
+        at
+        for at in range(len(header))
+        if at < len(required) or any(row[at] is not None for row in body)
+    ]
+    return [[row[at] for at in kept] for row in (header, *body)]
+
+
+def _clock(seconds: int | None) -> Clock | None:
+    return None if seconds is None else Clock(seconds)
+
+
+def _delay(train: Train) -> str:
+    return f"{train.delay}s" if train.delay % 60 else f"{train.delay // 60} min"
+
+
+def _stations(case: Case) -> Iterator[_Row]:
+    for at, station in enumerate(case.stations):
+        tracks = len(station.tracks) if isinstance(station.tracks, tuple) else station.tracks
+        yield (
+            station.id,
+            tracks,
+            station.km,
+            station.name,
+            "yes" if at in case.line.double else None,
+        )
+
+
+def _tracks(case: Case) -> Iterator[_Row]:
+    for station in case.stations:
+        for track in station.tracks if isinstance(station.tracks, tuple) else ():
+            platform = track.platform
+            said = ("yes" if platform else "no") if isinstance(platform, bool) else platform
+            yield station.id, track.id, track.length, said
+
+
+def _stops(case: Case) -> Iterator[_Row]:
+    for train in case.trains:
+        for stop in train.stops:
+            times = map(_clock, (stop.arrival, stop.departure, stop.not_before))
+            tracks = None
+            if stop.tracks:
+                plain = all(track.isalnum() for track in stop.tracks)
+                tracks = "|".join(stop.tracks) if plain else json.dumps(stop.tracks)
+            yield train.id, stop.station, *times, stop.run, stop.dwell, tracks, stop.cost
+
+
+def _trains(case: Case) -> Iterator[_Row]:
+    alike = len({cells.fold(train.id) for train in case.trains}) < len(case.trains)
+    for train in case.trains:
+        weight = None if train.weight == 1 else train.weight
+        row: _Row = weight, None if train.cost == "default" else train.cost, train.length
+        if at := train.position:
+            delay = _delay(train) if train.delay else None
+            row += delay, at.station, _clock(at.arrived), _clock(at.departed), at.track
+        if alike or any(value is not None for value in row):  # listing keeps "a" and "A" apart
+            yield train.id, *row
+
+
+def _costs(case: Case) -> Iterator[_Row]:
+    for name, curve in case.costs.items():
+        yield from [(name, p.after, p.per_second, p.jump or None) for p in curve] or [(name,)]
+
+
+def _closure(closure: Closure) -> _Row:
+    period = Clock(closure.start), Clock(closure.until)
+    if isinstance(closure, LinkClosure):
+        return closure.link[0], *period, closure.link[1]
+    assert isinstance(closure, TrackClosure)
+    return closure.station, *period, None, closure.track
+
+
+def _pin(pin: Pin) -> _Row:
+    if isinstance(pin, MeetPin):
+        return "meet", *pin.trains, pin.station
+    if isinstance(pin, OrderPin):
+        return "order", *pin.trains, *pin.link
+    if isinstance(pin, HoldPin):
+        return "hold", pin.train, None, pin.station, None, Clock(pin.until)
+    assert isinstance(pin, CancelPin)
+    return "cancel", pin.train

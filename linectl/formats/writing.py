@@ -1,0 +1,63 @@
+"""Write a case or a plan in the format that its path names."""
+
+import os
+from pathlib import Path
+
+from linectl.formats import case_json, files, json_text, plan_json
+from linectl.formats.files import PathLike
+from linectl.model import Case, InputError, Plan
+from linectl.model.errors import quoted
+
+
+def write(item: Case | Plan, path: PathLike, *, case: Case | None = None) -> None:
+    """Write a case or a plan. A file appears whole or not at all.
+
+    A case goes to .json, to .xlsx, or to a folder of CSV files if the path has no suffix. A plan
+    goes to .json, .csv or .xlsx; for the last two, one that was read from a file needs its `case`.
+    """
+    if not isinstance(item, Case | Plan):
+        raise InputError(f"only a case or a plan can be written, not {quoted(item)}")
+    write_as(item, path, check_output(type(item), path), case)
+
+
+def check_output(kind: type, path: PathLike) -> str:
+    """Refuse a path to which a Case or a Plan cannot be written. Return json, csv or xlsx."""
+    suffix = Path(path).suffix.lower()
+    is_case = issubclass(kind, Case)
+    if suffix in (".ods", ".xls", ".xlsm", ".tsv", ".xml", ".zip") or (
+        is_case and suffix == ".csv"
+    ):
+        tables = "a folder for CSV files" if is_case else ".csv"
+        raise InputError(f"{path}: cannot write {suffix}. Give .json, .xlsx or {tables}")
+    is_folder = os.path.isdir(path) or os.fspath(path).endswith(("/", os.sep))
+    if is_case and ((is_folder and suffix != ".json") or not (suffix or os.path.exists(path))):
+        from linectl.formats.tables.writing import check_folder
+
+        check_folder(path)
+        return "csv"
+    files.check_writable(path)
+    return suffix[1:] if suffix in (".csv", ".xlsx") else "json"
+
+
+def write_as(item: Case | Plan, path: PathLike, form: str, case: Case | None = None) -> None:
+    """Write json, csv or xlsx, whatever the path's suffix."""
+    if form == "json":
+        is_case = isinstance(item, Case)
+        document = case_json.to_document(item) if is_case else plan_json.to_document(item)  # type: ignore[arg-type]
+        files.write_text(path, json_text.dumps(document))
+        return
+    from linectl.formats import plan_tables, sheets, workbook
+    from linectl.formats.tables import writing as case_tables
+
+    if isinstance(item, Case):
+        grids = case_tables.to_grids(item)
+    elif case := case or item.case:
+        grids = plan_tables.to_grids(case, item)
+    else:
+        raise InputError(f"{path}: a plan's table shows its timetable too, so give its case")
+    if form == "xlsx":
+        workbook.write(path, grids)
+    elif isinstance(item, Case):
+        case_tables.write_folder(path, grids)
+    else:
+        files.write_text(path, sheets.csv_text(grids["plan"]))
