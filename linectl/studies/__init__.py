@@ -1,0 +1,1 @@
+"""Many solves: compare, replay, study."""
