@@ -57,7 +57,8 @@ class Bundle:
                 raise InputError(
                     f"{quoted(member.filename)} is not packed with deflate. Unpack the zip first"
                 )
-        tables = [m for m in members if m.filename.lower().endswith(("stop_times.txt", ".csv"))]
+        tables = [m for m in members if m.filename.lower().endswith("stop_times.txt")]
+        tables = tables or [m for m in members if m.filename.lower().endswith(".csv")]
         folders = {str(PurePosixPath(member.filename).parent) for member in tables}
         if len(folders) == 1 and folders != {"."}:
             self._prefix = f"{folders.pop()}/"

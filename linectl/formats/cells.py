@@ -19,6 +19,8 @@ _CLOCK = re.compile(
     r"(-?)(\d{1,9}) ?[:.h] ?([0-5]\d)(?:[:.]([0-5]\d)(?:[.,]0+)?)? ?(?:([ap])\.? ?m?\.?|h|uhr)?"
 )
 _HOUR = re.compile(r"()(\d\d?)()() ?([ap])\.? ?m\.?")
+_FRACTION = re.compile(r"[01](?:[.,](\d+))?", re.ASCII)
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _NEXT_DAY = re.compile(r"(.*?) ?\(?\+ ?(\d)d?\)?")
 _STAMP = re.compile(r"(\d{4}-\d\d-\d\d)[t ](.+)")
 _SPAN = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?")
@@ -92,14 +94,20 @@ def time(cell: Cell, key: str) -> int:
         return days * DAY + time(moment.time(), key)
     if isinstance(cell, dt.time):
         return cell.hour * 3600 + cell.minute * 60 + cell.second + round(cell.microsecond / 1e6)
-    if isinstance(cell, float) and 0 <= cell < 2 and (not cell or round(cell, 2) != cell):
-        return round(cell * DAY)  # a time cell that lost its format
-    if isinstance(cell, float) and 2 <= cell < 48 and round(cell, 2) == cell:
+    if isinstance(cell, float) and 0 <= cell < 48 and round(cell, 2) == cell:
         cell = f"{cell:.2f}"  # 8.30 typed into a spreadsheet
     seconds = _clock(text(cell))
     if seconds is None:
         raise InputError(f"{key} must be a clock time such as 08:05 or 08:05:30, not {shown(cell)}")
     return values.whole(seconds, key)
+
+
+def day_fraction(cell: Cell, decimals: int = 0) -> int | None:
+    """Return the seconds in a time cell that lost its format, if it has so many decimals."""
+    match = _FRACTION.fullmatch(text(cell)[:60])
+    if not match or len(match[1] or "") < decimals:
+        return None
+    return round(float(match[0].replace(",", ".")) * DAY)
 
 
 def day(cell: Cell) -> dt.date | None:
@@ -122,8 +130,6 @@ def _clock(typed: str) -> int | None:
         typed = stamp[2]
     elif later := _NEXT_DAY.fullmatch(typed):
         typed, days = later[1], int(later[2])
-    if re.fullmatch(r"0[.,]\d{5,}", typed):  # a time cell exported as its fraction of a day
-        return round(float(typed.replace(",", ".")) * DAY)
     if re.fullmatch(r"[012]\d[0-5]\d", typed):  # 0805, as in working timetables
         typed = f"{typed[:2]}:{typed[2:]}"
     match = _CLOCK.fullmatch(typed) or _HOUR.fullmatch(typed)
@@ -153,11 +159,14 @@ def duration(cell: Cell, key: str, unit: int) -> int:
                 f"Write {first:02}:{second:02}:00 or 00:{first:02}:{second:02}"
             )
         return values.whole(sign * (first * 3600 + second * 60 + int(span[3] or 0)), key)
+    if (seconds := day_fraction(typed, 5)) and seconds < DAY // 10:
+        return sign * seconds
     total, at, size = 0.0, 0, 0
     while amount := _AMOUNT.match(typed, at):
         size = _UNITS.get(amount[2].rstrip("."), 0) if amount[2] else size // 60 if at else unit
         if not size or (not amount[2] and amount.end() < len(typed)):
             break
+        refuse_thousands(amount[1], key)
         total, at = total + float(amount[1].replace(",", ".")) * size, amount.end()
     if not typed or at < len(typed):
         raise InputError(
@@ -178,6 +187,16 @@ def number(cell: Cell, key: str) -> float:
     if not math.isfinite(value):
         raise InputError(f"{key} must be a finite number, not {shown(cell)}")
     return int(value) if value.is_integer() else value
+
+
+def refuse_thousands(cell: Cell, key: str) -> None:
+    """Refuse 1,200 and 1.200 where both a thousand and a little over one would make sense."""
+    if isinstance(cell, str) and _THOUSANDS.fullmatch(cell):
+        whole, part = re.split("[.,]", cell)
+        raise InputError(
+            f"{key} {shown(cell)} may hold a thousands separator or a decimal mark. "
+            f"Write {whole}{part} or {whole}.{part}0"
+        )
 
 
 def truth(cell: Cell) -> bool | None:

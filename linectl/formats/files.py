@@ -11,6 +11,10 @@ from linectl.model.limits import MAX_FILE_BYTES
 
 PathLike = str | os.PathLike[str]
 
+# How files of these kinds start.
+ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+
 
 def read_bytes(path: PathLike) -> bytes:
     """Return a file's content. The caller adds the file's name to an error."""

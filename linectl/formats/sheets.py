@@ -35,6 +35,10 @@ class Clock(int):
     """A time of day to be written as one."""
 
 
+def optional_clock(seconds: int | None) -> Clock | None:
+    return None if seconds is None else Clock(seconds)
+
+
 Value = str | float | None
 Grid = Sequence[Sequence[Value]]  # to be written; its first row is the header
 
@@ -69,7 +73,7 @@ def verbatim(text: str) -> str:
 def parse_csv(data: bytes, label: str, headers: Collection[str]) -> Sheet:
     """Read a CSV file in any common encoding and separator. `headers` help to find the latter."""
     text = encoding.decode(data, label).rstrip("\x1a")
-    if "\0" in text or data.startswith(b"PK\x03\x04"):
+    if "\0" in text:
         raise InputError("it is not a text file")
     stated = re.match(r'"?sep=(.)"?[^\w\r\n]*(?=[\r\n])', text, re.IGNORECASE)
     separator = stated[1] if stated else separator_of(text, headers)
@@ -119,6 +123,8 @@ def csv_text(grid: Grid) -> str:
 def _csv_cell(value: Value) -> Value:
     if isinstance(value, Clock):
         value = clock(value)
+    if isinstance(value, float) and re.fullmatch(r"\d+\.\d{3}", repr(value)):
+        return f"{value}0"  # not to be taken for thousands
     if not isinstance(value, str):
         return value
     value = verbatim(value)

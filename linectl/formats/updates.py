@@ -1,14 +1,15 @@
 """The delays and the clock that a user gives beside a source of any format."""
 
 import datetime as dt
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from time import perf_counter
 from typing import Any
 
 from linectl.formats import cells
 from linectl.formats.cells import DAY, Names
 from linectl.formats.imported import Imported
 from linectl.formats.notices import warn
-from linectl.model import Case, InputError, Train, clock, values
+from linectl.model import Case, InputError, PlannedTrain, Train, clock, values
 from linectl.model.errors import quoted, within
 from linectl.schedule.delays import delayed_train, timetabled
 from linectl.schedule.placing import placed
@@ -17,6 +18,7 @@ from linectl.schedule.placing import placed
 Delays = Mapping[Any, int | str | dt.timedelta]
 Delay = tuple[str, str, str | None, int]  # its place in the input, train, station, seconds
 _Aliases = Iterable[tuple[str, str]]
+_PLACING_SECONDS = 3
 
 
 def updated(imported: Imported, delays: Delays | None, now: int | str | dt.time | None) -> Case:
@@ -25,11 +27,22 @@ def updated(imported: Imported, delays: Delays | None, now: int | str | dt.time 
     if delays is not None:
         case = with_delays(case, _parsed(case, delays, imported.trains), imported.stations)
     if now is not None:
-        return placed(case, _time_of_day(case, now))
+        return placed(case, _time_of_day(case, now), _any_plan)
     if imported.now is not None:
         warn(f"planning from {clock(imported.now)}, the time of the trip updates; --now overrules")
-        return placed(case, imported.now)
+        return placed(case, imported.now, _any_plan)
     return case
+
+
+def _any_plan(case: Case) -> Sequence[PlannedTrain]:
+    from linectl import rules
+    from linectl.schedule.problem import Settings
+    from linectl.schedule.translation import Translation
+
+    translation = Translation(case)
+    settings = Settings(deadline=perf_counter() + _PLACING_SECONDS)
+    schedule = rules.run("fcfs", translation, settings).schedule
+    return translation.trains(schedule) if schedule else ()
 
 
 def _time_of_day(case: Case, now: int | str | dt.time) -> int:
@@ -76,10 +89,11 @@ def with_delays(case: Case, delays: Iterable[Delay], aliases: _Aliases = ()) -> 
     stations, seen = Names(case.line.ids, [*named, *aliases]), set()
     late: dict[str, Train] = {}
     for place, train, typed, seconds in delays:
-        if train in late:
-            case, late = _with_trains(case, late), {}
         with within(place):
             station = None if typed is None else _station(case, stations, typed)
+            train = train if station is None else _part_at(case, train, station)
+            if train in late:
+                case, late = _with_trains(case, late), {}
             if (train, station) in seen:
                 raise InputError(f"the delay of train {quoted(train)} is given twice")
             seen.add((train, station))
@@ -93,6 +107,18 @@ def _station(case: Case, stations: Names, typed: str) -> str:
     if len(begun) == 1 and stations.get(typed) is None:
         return begun[0]
     return stations.find(typed, "station", "on the line")
+
+
+def _part_at(case: Case, train: str, station: str) -> str:
+    """Return the part of a train, split where it reverses, that first leaves a station."""
+    parts = [t.outbound for t in case.turnarounds if t.outbound.rpartition("/")[0] == train]
+    place = case.line.index[station]
+    for route in case.routes if parts else ():
+        if route.train.id in (train, *parts):
+            ahead = [visit.station for visit in route.visits[route.on_link :]]
+            if place in (ahead if route.train.id == parts[-1] else ahead[:-1]):
+                return route.train.id
+    return train
 
 
 def _with_trains(case: Case, changed: Mapping[str, Train]) -> Case:

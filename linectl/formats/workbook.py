@@ -2,24 +2,20 @@
 
 import io
 import re
+import zipfile
 from collections.abc import Mapping
 
-from linectl.formats import files
+from linectl.formats import files, workbook_size
 from linectl.formats.bundle import Bundle
 from linectl.formats.cells import DAY
 from linectl.formats.sheets import Clock, Grid, Sheet, sheet_of, verbatim
 from linectl.model import InputError, clock
 from linectl.model.errors import quoted
-from linectl.model.limits import MAX_FILE_BYTES
 
-OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-MAX_CELLS = 20_000_000  # in the rectangle that a sheet's filled cells span
 _MAX_ROWS, _MAX_TEXT = 1_048_576, 32_767  # Excel's own
 
-_XLSX_CELL = re.compile(rb"<(?:\w+:)?c\s(?:[^>]*?\s)?r=[\"']([A-Za-z]+)(\d+)[\"'][^>]*(?<!/)>")
-_ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)([\s/][^>]*|)>")
-_ODS_REPEAT = re.compile(rb"number-(?:rows|columns)-repeated=[\"'](\d{1,18})")
-_ODS_SPACES = re.compile(rb"text:c=[\"']\d{5}")
+_ERROR = re.compile(rb'(<c [^<>]*)t="e"')
+_UNSAVED = re.compile(rb'(<c r="\w+"(?: s="\d+")?)><f>([^<]*)</f>(?:<v ?/>|<v></v>)?(?=</c>)')
 
 
 def is_workbook(bundle: Bundle) -> bool:
@@ -30,8 +26,10 @@ def parse(data: bytes) -> list[Sheet]:
     """Return a workbook's sheets. A formula counts as the value last saved for it."""
     from python_calamine import CalamineError, CalamineWorkbook
 
-    if not data.startswith(OLD_EXCEL):
-        _check_size(Bundle(data))
+    if not data.startswith(files.OLD_EXCEL):
+        bundle = Bundle(data)
+        workbook_size.check(bundle)
+        data = _spelled_out(bundle) or data
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         grids = {
@@ -46,47 +44,24 @@ def parse(data: bytes) -> list[Sheet]:
     return [sheet_of(name, f"sheet {quoted(name)}", grid) for name, grid in grids.items()]
 
 
-def _check_size(bundle: Bundle) -> None:
-    """Refuse a small file that would fill the memory: the reader lays each sheet out in full."""
-    if sum(bundle.sizes.values()) > MAX_FILE_BYTES:
-        raise InputError(f"it unpacks to over the limit of {MAX_FILE_BYTES // 1_000_000} MB")
-    spanned = 0
-    for name in bundle.sizes:
-        if name.lower().endswith(".xml"):
-            part = bundle.read(name)
-            if b"<!ENTITY" in part or _ODS_SPACES.search(part):
-                raise InputError(f"refused as an XML bomb: {quoted(name)} expands its own text")
-            spanned += _ods_span(part) if name == "content.xml" else _xlsx_span(part)
-    if spanned > MAX_CELLS:
-        raise InputError(
-            f"its filled cells span {spanned:,} cells; the limit is {MAX_CELLS:,}. "
-            "Delete stray cells far below or beside the tables"
-        )
+def _spelled_out(bundle: Bundle) -> bytes | None:
+    """Return the .xlsx with text in its error cells and unsaved formulas, if it has any.
 
-
-def _xlsx_span(part: bytes) -> int:
-    rows, letters = 0, set()
-    for match in _XLSX_CELL.finditer(part):
-        rows = max(rows, int(match[2][:18]))
-        letters.add(match[1][:9].upper())
-    widths = (sum((c - 64) * 26**i for i, c in enumerate(reversed(name))) for name in letters)
-    return rows * max(widths, default=0)
-
-
-def _ods_span(part: bytes) -> int:
-    total = height = width = row = column = 0
-    for match in _ODS_TAG.finditer(part):
-        repeat = _ODS_REPEAT.search(match[2])
-        count = int(repeat[1]) if repeat else 1
-        if match[1] == b"table":
-            total, height, width, row = total + height * width, 0, 0, 0
-        elif match[1] == b"table-row":
-            row, column = row + count, 0
-        else:
-            column += count
-            if b"value" in match[2] or not match[2].endswith(b"/"):
-                height, width = row, max(width, column)
-    return total + height * width
+    The reader would give them as empty cells, and an empty time is one to be estimated.
+    """
+    parts = {name: bundle.read(name) for name in bundle.sizes}
+    changed = {
+        name: _UNSAVED.sub(rb'\1 t="str"><v>=\2</v>', _ERROR.sub(rb'\1t="str"', part))
+        for name, part in parts.items()
+        if name.startswith("xl/worksheets/") and (b't="e"' in part or b"<f>" in part)
+    }
+    if all(part == parts[name] for name, part in changed.items()):
+        return None
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, part in (parts | changed).items():
+            archive.writestr(name, part)
+    return buffer.getvalue()
 
 
 def write(path: files.PathLike, grids: Mapping[str, Grid]) -> None:

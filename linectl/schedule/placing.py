@@ -5,7 +5,7 @@ would put two trains on one track, or lock the line, the later one has waited fu
 """
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 from linectl.model import (
     CancelPin,
@@ -17,6 +17,7 @@ from linectl.model import (
     MeetPin,
     OrderPin,
     Pin,
+    PlannedTrain,
     Position,
     Route,
     clock,
@@ -29,11 +30,15 @@ from linectl.schedule.delays import held
 Times = list[list[int]]
 _OUTSIDE = -1
 
+Planner = Callable[[Case], Sequence[PlannedTrain]]  # any valid plan, or no trains if it has none
 
-def placed(case: Case, now: int) -> Case:
+
+def placed(case: Case, now: int, planner: Planner | None = None) -> Case:
     """Return the case as it stands at `now`, without the trains that have finished by then.
 
-    If any train has a reported position, none is placed and only the clock moves.
+    If any train has a reported position, none is placed and only the clock moves. Placing never
+    locks the line, but it may leave no way to keep a closure, a connection or a pin. `planner`
+    guards against that: the trains are then placed where its plan has them.
     """
     reported = [route for route in case.routes if route.train.position]
     for route in reported:
@@ -47,11 +52,21 @@ def placed(case: Case, now: int) -> Case:
     if case.now is not None and case.now > now:
         case = case.replace(now=None)
     times = _times(case)
-    steps = _steps(case, times, now)
-    if not steps:
-        last = max((row[-1] for row in times), default=now)
-        raise InputError(f"no train is left at {clock(now)}: the last one ends at {clock(last)}")
-    return _case_at(case, times, steps, now)
+    wanted = _steps(case, times, now)
+    steps = _fitting(case, times, wanted, now)
+    then = _case_at(case, times, steps, now)
+    restricted = case.ties.waits or case.closures
+    if planner and restricted and not planner(then) and (trains := planner(case)):
+        _warn(
+            f"at {clock(now)} the trains are placed first come, first served: where their times "
+            "would put them, no plan was found that keeps the closures, connections and pins"
+        )
+        times = [[t for s in train.stops for t in (s.arrival, s.departure)] for train in trains]
+        return _case_at(case, times, _steps(case, times, now), now)
+    for index, step in steps.items():
+        if step != wanted[index]:
+            _tell_held(case, case.routes[index], step, now)
+    return then
 
 
 def _times(case: Case) -> Times:
@@ -87,31 +102,37 @@ def _run(case: Case, route: Route, floors: dict[int, int]) -> list[int]:
 
 
 def _steps(case: Case, times: Times, now: int) -> dict[int, int]:
-    """Return the step of each route that has not finished."""
+    """Return the step at which its times have each route that has not finished."""
     # A departure due exactly now is still the dispatcher's to decide.
-    wanted = {
-        index: sum(time < now if step % 2 else time <= now for step, time in enumerate(row)) - 1
+    steps = {
+        index: next((k for k, time in enumerate(row) if time + k % 2 > now), len(row)) - 1
         for index, row in enumerate(times)
     }
-    onward = {turn.inbound.route: turn.outbound.route for turn in case.ties.turns}
-    for inbound, outbound in sorted(onward.items(), key=lambda pair: times[pair[0]][0]):
-        if wanted[outbound] < 1:  # until it leaves again, the stock stands as the inbound train
-            wanted[inbound] = min(wanted[inbound], len(times[inbound]) - 2)
-            wanted[outbound] = _OUTSIDE
-    steps = {index: step for index, step in wanted.items() if step < len(times[index]) - 1}
+    for turn in sorted(case.ties.turns, key=lambda turn: times[turn.inbound.route][0]):
+        inbound, outbound = turn.inbound.route, turn.outbound.route
+        if steps[outbound] < 1:  # until it leaves again, the stock stands as the inbound train
+            steps[inbound] = min(steps[inbound], len(times[inbound]) - 2)
+            steps[outbound] = _OUTSIDE
+        else:
+            steps[inbound] = len(times[inbound]) - 1
+    return {index: step for index, step in steps.items() if step < len(times[index]) - 1}
+
+
+def _fitting(case: Case, times: Times, wanted: dict[int, int], now: int) -> dict[int, int]:
+    """Move trains back until each has a track of its own and all can get off the line."""
+    steps = dict(wanted)
     running = [index for index, step in steps.items() if step != _OUTSIDE]
     running.sort(key=lambda index: times[index][steps[index]])
+    onward = {turn.inbound.route: turn.outbound.route for turn in case.ties.turns}
     ways = [_way(case, index, onward) for index in running]
     state: State = {}
     for train, index in enumerate(running):
-        first, steps[index] = steps[index], _OUTSIDE
-        for step, place in _choices(case, index, ways[train], times[index], first, now):
+        steps[index] = _OUTSIDE
+        for step, place in _choices(case, index, ways[train], times[index], wanted[index], now):
             free = place is None or all(place != other for _, other in state.values())
             if free and can_clear(ways, {**state, train: (step, place)}):
                 state[train], steps[index] = (step, place), step
                 break
-        if steps[index] != first:
-            _tell_held(case, case.routes[index], steps[index], now)
     return steps
 
 
@@ -145,7 +166,7 @@ def _choices(
     for step in range(first - first % 2, -1, -2):
         until = max(now, times[step + 1]) + case.station_headway
         for place in way[step]:
-            closures = case.ties.closed_tracks.get(place, ())  # type: ignore[arg-type]
+            closures = case.ties.closed_tracks.get(place, ())  # type: ignore[call-overload]
             if not any(c.start < until and times[step] < c.until for c in closures):
                 yield step, place
 
@@ -153,15 +174,20 @@ def _choices(
 def _tell_held(case: Case, route: Route, step: int, now: int) -> None:
     station = case.line.ids[route.visits[max(step, 0) // 2].station]
     where = f"outside the line, before {station}" if step == _OUTSIDE else f"at {station}"
-    warnings.warn(
+    _warn(
         f"at {clock(now)} train {route.train.id} is taken to be waiting {where}: "
-        "other trains are in the way of where its times would put it",
-        InputWarning,
-        stacklevel=2,
+        "other trains are in the way of where its times would put it"
     )
 
 
+def _warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=3)
+
+
 def _case_at(case: Case, times: Times, steps: dict[int, int], now: int) -> Case:
+    if not steps:
+        last = max((row[-1] for row in times), default=now)
+        raise InputError(f"no train is left at {clock(now)}: the last one ends at {clock(last)}")
     for arriving, leaving, least, _ in case.ties.waits:  # a past arrival may still hold a train
         ready = times[arriving.route][2 * arriving.visit] + least
         past = arriving.route not in steps or steps[arriving.route] > 2 * arriving.visit

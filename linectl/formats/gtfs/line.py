@@ -1,5 +1,6 @@
 """Choose the line, and give its stations their names and tracks."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
@@ -19,7 +20,17 @@ from linectl.model.errors import quoted
 class Infrastructure(NamedTuple):
     stations: list[Station]
     double_track: list[tuple[str, str]]
-    ids: dict[str, str]  # the case's id for each station of the corridor
+    ids: dict[str, str]  # the case's id for each station of the corridor, in order
+
+    def capacities(self) -> dict[str, float]:
+        """Return how many trains each station of the corridor holds."""
+        counts = (len(station.track_ids or ()) or math.inf for station in self.stations)
+        return dict(zip(self.ids, counts, strict=True))
+
+    def double_links(self) -> set[frozenset[str]]:
+        """Return the double links, by the corridor's stations."""
+        keys = {id: key for key, id in self.ids.items()}
+        return {frozenset((keys[one], keys[other])) for one, other in self.double_track}
 
 
 def between(
@@ -115,6 +126,6 @@ class Line:
             )
         else:
             warn(
-                f"GTFS has no track counts, so they are inferred from the scheduled meets: {counts}. "
-                "Give the real ones with --stations"
+                "GTFS has no track counts, so they are inferred from the scheduled meets: "
+                f"{counts}. Give the real ones with --stations"
             )

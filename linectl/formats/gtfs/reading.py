@@ -7,14 +7,14 @@ from contextlib import suppress
 
 from linectl.formats import cells, reversals
 from linectl.formats.bundle import Bundle
-from linectl.formats.gtfs import calendar, line
+from linectl.formats.gtfs import calendar, fitting, line
 from linectl.formats.gtfs.feed import Feed
 from linectl.formats.gtfs.network import Network
 from linectl.formats.gtfs.realtime import TripUpdates
 from linectl.formats.gtfs.station_file import StationFile
 from linectl.formats.gtfs.stops import Stops
 from linectl.formats.gtfs.trains import train_of
-from linectl.formats.gtfs.trips import Call, Journey, Trip, Trips
+from linectl.formats.gtfs.trips import Call, Journey, Trip, Trips, lateness
 from linectl.formats.imported import Imported, Options
 from linectl.formats.notices import counted, listed, warn
 from linectl.model import Case, InputError, clock
@@ -125,9 +125,10 @@ class _Reader:
                 stations = network.line(given[0], given[-1])
             if not options.routes and not (len(given) > 1 and set(given) == set(stations)):
                 routes = sorted({t.route for key in today for t in self._patterns[key]})
+                labels = listed(map(self._trips.label, routes), 20)
                 raise InputError(
                     "its trains run over a network, not along one line. Pick a line with "
-                    f"--between A B or --route. The routes are {listed(map(self._trips.label, routes), 20)}"
+                    f"--between A B or --route. The routes are {labels}"
                 )
             off = traced.seconds.keys() - set(stations)
             warn(
@@ -177,6 +178,7 @@ class _Reader:
         names: dict[Journey, str],
         built: line.Infrastructure,
     ) -> Case:
+        fitting.fit([piece for _, piece in planned], built.capacities(), built.double_links())
         trains, parts = [], Counter[Journey]()
         for journey, piece in planned:
             parts[journey] += 1
@@ -194,16 +196,7 @@ class _Reader:
 
 
 def _last_arrival(journey: Journey, piece: list[Call]) -> int:
-    lateness = [
-        expected - scheduled
-        for call in journey.calls
-        for expected, scheduled in (
-            (call.expected_arrival, call.arrival),
-            (call.expected_departure, call.departure),
-        )
-        if expected is not None
-    ]
-    return piece[-1].arrival + max([0, journey.delay, *lateness[-1:]])
+    return piece[-1].arrival + max([0, journey.delay, *lateness(journey.calls)[-1:]])
 
 
 def _names(running: list[Journey], every: list[Journey], day: dt.date) -> dict[Journey, str]:

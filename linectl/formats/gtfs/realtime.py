@@ -9,7 +9,7 @@ from typing import Any
 from linectl.formats import cells, encoding, files
 from linectl.formats.gtfs.calendar import day_start
 from linectl.formats.gtfs.stops import Stops
-from linectl.formats.gtfs.trips import Call, Journey
+from linectl.formats.gtfs.trips import Call, Journey, lateness
 from linectl.formats.notices import counted, listed, warn
 from linectl.model import InputError
 from linectl.model.errors import quoted, within
@@ -46,9 +46,10 @@ class TripUpdates:
     def apply(self, journeys: Sequence[Journey], day: dt.date, stops: Stops) -> list[Journey]:
         """Write the expected times into the journeys, and return those that still run."""
         by_trip: dict[str, list[Journey]] = {}
-        for journey in journeys:
-            by_trip.setdefault(journey.trip.id, []).append(journey)
+        for running in journeys:
+            by_trip.setdefault(running.trip.id, []).append(running)
         cancelled, unmatched = list[Journey](), list[str]()
+        start, made = day_start(day, self._zone), self.made(day)
         for update in self._updates:
             with within(f"{self._path}: trip {quoted(update.trip.trip_id)}"):
                 found = by_trip.get(update.trip.trip_id, []) if update.trip.trip_id else journeys
@@ -56,10 +57,10 @@ class TripUpdates:
                 kind = update.trip.schedule_relationship
                 if journey is None or kind not in (*_GONE, *_SCHEDULED):
                     unmatched.append(update.trip.trip_id or update.trip.route_id)
-                elif kind in _GONE or not _revise(
-                    journey, update, day_start(day, self._zone), stops
-                ):
+                elif kind in _GONE or not _revise(journey, update, start, stops):
                     cancelled.append(journey)
+                elif made is not None:
+                    _trace_back(journey.calls, made)
         if cancelled:
             warn(f"cancelled by the trip updates: {listed(j.trip.id for j in cancelled)}")
         if unmatched:
@@ -115,7 +116,6 @@ def _message(data: bytes) -> Any:
 def _revise(journey: Journey, update: Any, start: int, stops: Stops) -> bool:
     """Apply one update. Return whether the journey still has two stops to serve."""
     calls, at, skipped = journey.calls, 0, set()
-    journey.delay = 0 if update.stop_time_update else update.delay
     for change in update.stop_time_update:
         found = _find(calls, change, at, stops)
         if found is None:
@@ -130,9 +130,23 @@ def _revise(journey: Journey, update: Any, start: int, stops: Stops) -> bool:
             arrival = _expected(change.arrival, call.arrival, start)
             departure = _expected(change.departure, call.departure, start)
             calls[at] = call._replace(expected_arrival=arrival, expected_departure=departure)
+    # The trip's own delay holds up to the first stop with a time, which it must still make.
+    journey.delay = min([update.delay, *lateness(calls)[:1]])
     served = [at for at in range(len(calls)) if at not in skipped]
     journey.calls = calls[served[0] : served[-1] + 1] if served else []
     return len(served) > 1
+
+
+def _trace_back(calls: list[Call], made: int) -> None:
+    """Take a late train to have left the stop before its first update late too.
+
+    Feeds drop the stops that a train has passed. Without this it would be placed as if it had run
+    on time, and then stood waiting for its delay.
+    """
+    first = next((at for at, call in enumerate(calls) if lateness([call])), 0)
+    if first and calls[first - 1].departure < made:
+        left = min(calls[first - 1].departure + lateness(calls)[0], made - 1)
+        calls[first - 1] = calls[first - 1]._replace(expected_departure=left)
 
 
 def _find(calls: list[Call], change: Any, start: int, stops: Stops) -> int | None:
@@ -153,5 +167,6 @@ def _expected(event: Any, scheduled: int, start: int) -> int | None:
                 f"time {event.time} is more than twelve hours from the timetable's. "
                 "Are the updates of another day?"
             )
-        return int(event.time - start)
-    return scheduled + event.delay if event.HasField("delay") else None
+        return int(event.time) - start
+    delay: int = event.delay
+    return scheduled + delay if event.HasField("delay") else None

@@ -27,7 +27,7 @@ class StationFile:
         self.label, self._stops = Path(path).name, stops
         with within(path):
             data = files.read_bytes(path)
-            if data.startswith((b"PK\x03\x04", workbook.OLD_EXCEL)):
+            if data.startswith((*files.ZIP, files.OLD_EXCEL)):
                 found = workbook.parse(data)
                 sheet = next((s for s in found if table_of(s.name) == "stations"), found[0])
             else:

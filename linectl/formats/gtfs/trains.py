@@ -67,7 +67,7 @@ class Corridor:
 
 
 def train_of(name: str, journey: Journey, piece: list[Call], ids: Mapping[str, str]) -> Train:
-    """Build a train. Estimated times give running times only: they hold nothing and cost nothing."""
+    """Build a train. Estimates give running times only: they hold nothing and cost nothing."""
     starts, ends = (piece[at].sequence == journey.calls[at].sequence for at in (0, -1))
     runs = [after.arrival - before.departure for before, after in pairwise(piece)]
     holds = [call.expected_departure for call in piece]

@@ -66,6 +66,19 @@ class Journey:
     delay: int = 0
 
 
+def lateness(calls: Sequence[Call]) -> list[int]:
+    """Return how late each event is that has an expected time, in running order."""
+    return [
+        expected - scheduled
+        for call in calls
+        for expected, scheduled in (
+            (call.expected_arrival, call.arrival),
+            (call.expected_departure, call.departure),
+        )
+        if expected is not None
+    ]
+
+
 def _kind(text: str) -> int:
     if not text.isdecimal() or len(text) > 6:
         raise InputError(f"route_type must be a number, not {quoted(text)}")
@@ -103,6 +116,8 @@ class Trips:
         folded, routes = cells.fold(typed), self.routes.values()
         found = [self.routes[typed]] if typed in self.routes else []
         found += [route for route in routes if folded in map(cells.fold, route[:3]) and folded]
+        if not found and "," in typed:
+            return [route for name in typed.split(",") for route in self._routes_named(name)]
         if not found:
             hint = suggestion(typed, (name for route in routes for name in route[:3]))
             rail = listed(self.label(route.id) for route in routes if route.kind in _RAIL)
@@ -209,7 +224,7 @@ class Trips:
             yield call._replace(arrival=time, departure=time)
 
     def journeys(self, trip: Trip, offsets: dict[dt.date, int]) -> Iterator[Journey]:
-        """Yield a trip's runnings. `offsets` says when each day starts, seen from the chosen one."""
+        """Yield a trip's runnings. `offsets` holds each day's start, seen from the chosen one."""
         calls = self.calls(trip)
         for start in self._starts(trip) if trip.id in self._repeats else [None]:
             for day in trip.days:

@@ -12,13 +12,13 @@ from linectl.model import InputError
 from linectl.model.errors import quoted, suggestion, within
 
 _SYNONYMS = {
-    "station": "stations station_id station_name stop stop_name location",
-    "train": "trains train_id train_no train_nr train_number service",
-    "arrival": "arr arrive arrives arrival_time",
-    "departure": "dep depart departs departure_time",
-    "tracks": "track track_count number_of_tracks no_of_tracks",
+    "station": "stations station_id station_name stop stop_name location bahnhof stazione gare",
+    "train": "trains train_id train_no train_nr train_number service zug treno",
+    "arrival": "arr arrive arrives arrival_time ankunft arrivo arrivée",
+    "departure": "dep depart departs departure_time abfahrt partenza départ",
+    "tracks": "track track_count number_of_tracks no_of_tracks gleise binari voies",
     "km": "kilometre kilometer kilometres kilometers",
-    "delay": "delays late",
+    "delay": "delays late verspätung ritardo retard",
     "run": "run_time running_time",
     "dwell": "dwell_time",
     "double_track": "double",
@@ -79,10 +79,18 @@ class Entry:
     def number(self, key: str) -> float | None:
         return cells.number(self.cells[key], key) if key in self.cells else None
 
+    def length(self, key: str) -> float | None:
+        cells.refuse_thousands(self.cells.get(key, ""), key)
+        return self.number(key)
+
     def seconds(self, key: str, unit: int = 1) -> int | None:
         if key not in self.cells:
             return None
-        return cells.duration(self.cells[key], key, self._units.get(key, unit))
+        return cells.duration(self.cells[key], key, self.unit(key, unit))
+
+    def unit(self, key: str, default: int = 1) -> int:
+        """Return the seconds that a bare number counts: what the header says, else `default`."""
+        return self._units.get(key, default)
 
 
 def entries(sheet: Sheet, required: Sequence[str], optional: Sequence[str] = ()) -> Iterator[Entry]:

@@ -1,6 +1,6 @@
 """Which sheet is which table: by its name, else by its columns."""
 
-from linectl.formats import sheets
+from linectl.formats import sheets, workbook
 from linectl.formats.bundle import Bundle
 from linectl.formats.notices import listed, warn
 from linectl.formats.sheets import Sheet
@@ -14,7 +14,8 @@ TABLES = (
     *("stations", "timetable", "delays", "trains", "tracks", "costs", "settings"),
     *("closures", "connections", "turnarounds", "pins"),
 )
-_SUFFIXES = (".csv", ".tsv", ".txt")
+_WORKBOOKS = (".xlsx", ".ods", ".xls")
+_SUFFIXES = (".csv", ".tsv", ".txt", *_WORKBOOKS)
 
 
 def table_of(name: str) -> str | None:
@@ -25,21 +26,36 @@ def table_of(name: str) -> str | None:
     return next((table for table in TABLES if word in (table, table[:-1])), None)
 
 
-def csv_files(bundle: Bundle) -> list[str]:
-    """Return the files that may be tables: every .csv, and .txt or .tsv under a table's name."""
+def table_files(bundle: Bundle) -> list[str]:
+    """Return the files that may be tables: every .csv, and others under a table's name."""
     names = (name for name in bundle.names if name.lower().endswith(_SUFFIXES) and "/" not in name)
-    return [name for name in names if name.lower().endswith(".csv") or table_of(name[:-4])]
+    return [name for name in names if name.lower().endswith(".csv") or table_in(name)]
+
+
+def table_in(file: str) -> str | None:
+    return table_of(file.rpartition(".")[0])
 
 
 def holds_tables(bundle: Bundle) -> bool:
-    return any(table_of(name[:-4]) in ("stations", "timetable") for name in csv_files(bundle))
+    return any(table_in(name) in ("stations", "timetable") for name in table_files(bundle))
 
 
-def csv_sheets(bundle: Bundle) -> list[Sheet]:
-    found = []
-    for name in csv_files(bundle):
+def file_sheets(bundle: Bundle) -> list[Sheet]:
+    """Read a folder's tables. A workbook among them counts only if no text file gives its table."""
+    names, found = table_files(bundle), []
+    texts = [name for name in names if not name.lower().endswith(_WORKBOOKS)]
+    for name in names:
         with within(name):
-            found.append(sheets.parse_csv(bundle.read(name), name, HEADERS))
+            if name in texts:
+                found.append(sheets.parse_csv(bundle.read(name), name, HEADERS))
+            elif table_in(name) in map(table_in, texts):
+                warn(f"ignored {name}, since a CSV file gives the same table")
+            else:
+                filled = [sheet for sheet in workbook.parse(bundle.read(name)) if sheet.rows]
+                found += [
+                    Sheet(table_of(s.name) or name.rpartition(".")[0], f"{name}, {s.label}", s.rows)
+                    for s in filled
+                ]
     return found
 
 

@@ -109,9 +109,9 @@ class _Reader:
                     name = Names([*BUILT_IN_CURVES, *costs]).get(name) or name
                 pieces = costs.setdefault(name, [])
                 if len(row.cells) > 1:  # else it is a curve that is free
-                    after = cells.duration(row.cell("after"), "after", 1) and row.seconds("after")
+                    after = cells.duration(row.cell("after"), "after", row.unit("after"))
                     slope, jump = row.number("per_second"), row.number("jump")
-                    pieces.append(Piece(after or 0, slope or 0, jump or 0))
+                    pieces.append(Piece(after, slope or 0, jump or 0))
         return costs
 
     def _trains(self) -> list[Train]:
@@ -130,7 +130,7 @@ class _Reader:
                 trains[name] = trains[name].replace(
                     weight=row.number("weight") if "weight" in row else 1,
                     cost=self._curves.find(curve, "cost curve", "in the costs table"),
-                    length=row.number("length"),
+                    length=row.length("length"),
                     delay=row.seconds("delay", 60) or 0,
                     position=self._position(row),
                 )

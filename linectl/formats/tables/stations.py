@@ -63,8 +63,8 @@ class Stations:
                 platform = cells.truth(row.cells.get("platform", ""))
                 track = Track(
                     row.text("track"),
-                    row.number("length"),
-                    row.number("platform") if platform is None else platform,
+                    row.length("length"),
+                    row.length("platform") if platform is None else platform,
                 )
                 named.setdefault(self.find(row.text("station")), []).append(track)
         return named

@@ -19,19 +19,21 @@ REQUIRED = ("train", "station")
 TIMES = ("arrival", "departure", "not_before")
 OPTIONAL = (*TIMES, "run", "dwell", "tracks", "cost")
 
+_ANY_TIME = (*TIMES, "time")  # the last is one that is both arrival and departure
 _HALF_DAY = DAY // 2
+_LONGEST_WRAP = DAY // 4  # a longer leap over midnight is more likely a slip of the hand
 _NO_TIME = {"-", "--", "–", "—", "|", "…", "...", "n/a", "na", "null"}
 
 
 class _Call(NamedTuple):
     row: Entry
     station: str
-    times: dict[str, int]  # by key of TIMES; under "time", one that is arrival and departure
+    times: dict[str, int]  # by key of _ANY_TIME
 
 
 def is_long(sheet: Sheet) -> bool:
     """Whether a sheet has a row for each stop of each train."""
-    return any(header_of(sheet, (*REQUIRED, key)) for key in TIMES)
+    return any(header_of(sheet, (*REQUIRED, key)) for key in _ANY_TIME)
 
 
 class Timetable:
@@ -44,6 +46,13 @@ class Timetable:
         self.label = sheets[0].label if len(sheets) == 1 else "the timetable"
         rows = _by_train(sheets, stations, known)
         self._first_day = min(_days(rows), default=None)
+        self._fractions = any(
+            cells.day_fraction(row.cells[key], 5)
+            for found in rows.values()
+            for row in found
+            for key in _ANY_TIME
+            if key in row
+        )
         calls = {train: self._calls(train, found) for train, found in rows.items()}
         typed = [time for way in calls.values() for call in way for time in call.times.values()]
         calls = {train: self._running_order(train, way) for train, way in calls.items()}
@@ -60,6 +69,8 @@ class Timetable:
         return time + DAY if not self._exact and time < self._start - _HALF_DAY else time
 
     def _typed(self, cell: Cell, key: str) -> int:
+        if self._fractions and (seconds := cells.day_fraction(cell)) is not None:
+            return seconds
         day = cells.day(cell)
         days = (day - self._first_day).days if day and self._first_day else 0
         return cells.time(cell, key) + days * DAY
@@ -77,7 +88,7 @@ class Timetable:
                     )
                 times = {
                     key: self._typed(row.cells[key], key)
-                    for key in (*TIMES, "time")
+                    for key in _ANY_TIME
                     if key in row and cells.fold(row.text(key)) not in _NO_TIME
                 }
                 if not calls or calls[-1].station != station:
@@ -103,18 +114,19 @@ class Timetable:
                 orders += [along, along[::-1]]
         for order in orders:
             times = [time for _, _, time in _events(order)]
-            if all((after - before) % DAY < _HALF_DAY for before, after in pairwise(times)):
+            if all((after - before) % DAY <= _LONGEST_WRAP for before, after in pairwise(times)):
                 calls = order
                 break
         last, before = None, calls[0]
         for call, key, time in _events(calls):
-            while last is not None and time < last - _HALF_DAY:
-                time += DAY
+            if last is not None and time < last and (time - last) % DAY <= _LONGEST_WRAP:
+                time = last + (time - last) % DAY
             if last is not None and time < last:
-                clock_hint = ". Is PM missing?" if last - time > 10 * 3600 else ""
+                hint = ". Is PM missing? On the next day, count on from 24:00"
+                hint *= last - time > 10 * 3600
                 raise InputError(
                     f"{call.row.place}: time runs backwards for train {quoted(train)}: {key} "
-                    f"{clock(time)} is before {clock(last)} at {quoted(before.station)}{clock_hint}"
+                    f"{clock(time)} is before {clock(last)} at {quoted(before.station)}{hint}"
                 )
             call.times[key], last, before = time, time, call
         if not self._exact:
@@ -156,7 +168,9 @@ def _by_train(sheets: Sequence[Sheet], stations: Stations, known: Names) -> dict
         else:
             long = is_long(sheet) or not printed.is_printed(sheet, stations)
         for group in (
-            [entries(sheet, REQUIRED, OPTIONAL)] if long else printed.calls(sheet, stations)
+            [entries(sheet, REQUIRED, (*OPTIONAL, "time"))]
+            if long
+            else printed.calls(sheet, stations)
         ):
             train, source = None, object()
             for row in group:
@@ -180,7 +194,7 @@ def _days(rows: dict[str, list[Entry]]) -> Iterator[dt.date]:
     for found in rows.values():
         for row in found:
             with row:
-                days = [cells.day(row.cells[key]) for key in (*TIMES, "time") if key in row]
+                days = [cells.day(row.cells[key]) for key in _ANY_TIME if key in row]
             yield from filter(None, days)
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from linectl.formats import cells, files, sheets
 from linectl.formats.bundle import Bundle
-from linectl.formats.sheets import Clock, Grid, Value
+from linectl.formats.sheets import Clock, Grid, Value, optional_clock
 from linectl.formats.tables import finding, stations, timetable
 from linectl.formats.tables.reading import DURATIONS, FORMAT, TRAIN_COLUMNS
 from linectl.formats.tables.restrictions import COLUMNS
@@ -31,7 +31,11 @@ _Row = tuple[Value, ...]
 def to_grids(case: Case) -> dict[str, Grid]:
     """Return the tables by name, without those, and those optional columns, that are empty."""
     late = [train for train in case.trains if train.delay and not train.position]
-    settings: list[_Row] = [("format", FORMAT), ("name", case.name), ("now", _clock(case.now))]
+    settings: list[_Row] = [
+        ("format", FORMAT),
+        ("name", case.name),
+        ("now", optional_clock(case.now)),
+    ]
     settings += [(key, f"{getattr(case, key)}s") for key in DURATIONS]
     connections = ((c.feeder, c.onward, c.station, f"{c.time}s") for c in case.connections)
     turnarounds = ((t.inbound, t.outbound, f"{t.time}s") for t in case.turnarounds)
@@ -67,7 +71,7 @@ def write_folder(path: files.PathLike, grids: Mapping[str, Grid]) -> None:
     folder, wanted = Path(path), {f"{name}.csv": grid for name, grid in grids.items()}
     try:
         folder.mkdir(exist_ok=True)
-        old = [name for name in finding.csv_files(Bundle(folder)) if finding.table_of(name[:-4])]
+        old = [name for name in finding.table_files(Bundle(folder)) if finding.table_in(name)]
         if foreign := [name for name in old if name.removesuffix(".csv") not in finding.TABLES]:
             raise InputError(
                 f"{path}: {foreign[0]} there would be read as part of the case. Use another folder"
@@ -91,10 +95,6 @@ def _grid(required: tuple[str, ...], optional: tuple[str, ...], rows: Iterable[_
         if at < len(required) or any(row[at] is not None for row in body)
     ]
     return [[row[at] for at in kept] for row in (header, *body)]
-
-
-def _clock(seconds: int | None) -> Clock | None:
-    return None if seconds is None else Clock(seconds)
 
 
 def _delay(train: Train) -> str:
@@ -124,7 +124,7 @@ def _tracks(case: Case) -> Iterator[_Row]:
 def _stops(case: Case) -> Iterator[_Row]:
     for train in case.trains:
         for stop in train.stops:
-            times = map(_clock, (stop.arrival, stop.departure, stop.not_before))
+            times = map(optional_clock, (stop.arrival, stop.departure, stop.not_before))
             tracks = None
             if stop.tracks:
                 plain = all(track.isalnum() for track in stop.tracks)
@@ -139,14 +139,22 @@ def _trains(case: Case) -> Iterator[_Row]:
         row: _Row = weight, None if train.cost == "default" else train.cost, train.length
         if at := train.position:
             delay = _delay(train) if train.delay else None
-            row += delay, at.station, _clock(at.arrived), _clock(at.departed), at.track
+            row += (
+                delay,
+                at.station,
+                optional_clock(at.arrived),
+                optional_clock(at.departed),
+                at.track,
+            )
         if alike or any(value is not None for value in row):  # listing keeps "a" and "A" apart
             yield train.id, *row
 
 
 def _costs(case: Case) -> Iterator[_Row]:
     for name, curve in case.costs.items():
-        yield from [(name, p.after, p.per_second, p.jump or None) for p in curve] or [(name,)]
+        yield from ((name, piece.after, piece.per_second, piece.jump or None) for piece in curve)
+        if not curve:
+            yield (name,)
 
 
 def _closure(closure: Closure) -> _Row:
