@@ -92,7 +92,7 @@ class Bounds {
     return entry;
   }
 
-  // Returns false, and sets `conflict`, if the variable has no value left.
+  // Returns false if the variable has no value left. `conflict` is then the bound that it crossed.
   bool raise(Var var, Value value, Reason reason) {
     if (value <= low_[var]) return true;
     trail_.push_back({value, low_[var], var, top_[var], level(), reason});
@@ -100,8 +100,7 @@ class Bounds {
     low_[var] = value;
     if (level_starts_.empty()) root_[var] = value;
     if (value <= high(var)) return true;
-    const Literal limit{negative(var), low_[negative(var)]};
-    conflict = {limit, ~limit};
+    conflict = {{negative(var), low_[negative(var)]}};
     return false;
   }
 
@@ -121,6 +120,8 @@ class Bounds {
     }
     level_starts_.resize(target);
   }
+
+  bool crossed() const { return size() && trail_.back().value > high(trail_.back().var); }
 
   std::vector<Literal> conflict;  // these all hold, and cannot
 

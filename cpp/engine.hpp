@@ -183,6 +183,7 @@ class Engine {
     needed_.resize(bounds.size(), kUnseen);
     kept_.resize(bounds.variables(), kUnseen);
     activity_.resize(bounds.variables() / 2, 0);
+    if (bounds.crossed()) explain(bounds.size() - 1, ~bounds.conflict[0], bounds.conflict);
     int position = -1, open = 0;
     for (Literal literal : bounds.conflict) position = std::max(position, bounds.cause(literal));
     if (position < 0) {
