@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from linectl.model import Case, PlannedStop, Route
 from linectl.schedule.checker import Rows
+from linectl.schedule.delays import timetabled
 
 
 class Encounter(NamedTuple):
@@ -33,30 +34,17 @@ class _Stay(NamedTuple):
 
 def timetable(case: Case, route: Route) -> tuple[PlannedStop, ...]:
     """Return a train's scheduled times over its whole way, with the blanks interpolated."""
-    stops: list[PlannedStop] = []
-    first = route.train.stops[0]
-    given = (first.arrival, first.departure, first.not_before)
-    ready = next((time for time in given if time is not None), None)
-    visits = (*route.history, *route.visits)
-    for index, visit in enumerate(visits):
-        stop = visit.stop
-        arrival, departure = (stop.arrival, stop.departure) if stop else (None, None)
-        if arrival is None:
-            if ready is None and departure is None:  # no time so far: count back from its position
-                steps = visits[index : len(route.history)]
-                ready = route.entry - sum(step.dwell + step.run for step in steps)
-            arrival = min(time for time in (ready, departure) if time is not None)
-        if departure is None:
-            departure = arrival + visit.dwell
-        stops.append(PlannedStop(case.line.ids[visit.station], arrival, departure, None))
-        ready = departure + visit.run
-    return tuple(stops)
+    visits = zip((*route.history, *route.visits), timetabled(route), strict=True)
+    return tuple(
+        PlannedStop(case.line.ids[visit.station], min(arrival, departure), departure, None)
+        for visit, (arrival, departure) in visits
+    )
 
 
-def encounters(case: Case, rows: Rows, timetabled: Rows) -> list[Encounter]:
+def encounters(case: Case, rows: Rows, timetables: Rows) -> list[Encounter]:
     """Return the meets and overtakes of `rows` by time. Passing on double track is no meet."""
     scheduled: dict[tuple[str, frozenset[str]], list[str]] = {}
-    for each in _found(case, timetabled, from_position=False):
+    for each in _found(case, timetables, from_position=False):
         scheduled.setdefault((each.kind, frozenset(each[1:3])), []).append(each.station)
     found = []
     for each in _found(case, rows, from_position=True):

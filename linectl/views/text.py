@@ -15,3 +15,33 @@ def printable(text: str) -> str:
         else c
         for c in text
     )
+
+
+def amount(cost: float) -> str:
+    """Write a cost with two decimals at most, unless that would make it nothing."""
+    if 1e-6 <= abs(cost) < 0.005:
+        return f"{cost:.6f}".rstrip("0")
+    return f"{round(cost, 2) + 0.0:,.2f}".removesuffix(".00")
+
+
+def length(seconds: int) -> str:
+    """Write a length of time to the second, such as 12 min 05 s."""
+    minutes, rest = divmod(seconds, 60)
+    return f"{minutes} min {rest:02} s" if minutes else f"{rest} s"
+
+
+def short_length(seconds: int) -> str:
+    """Write a length of time in a graph's shorthand, with primes for minutes and seconds."""
+    minutes, rest = divmod(seconds, 60)
+    if not minutes:
+        return f"{rest}\u2033"
+    return f"{minutes}\u2032{rest:02}\u2033" if rest else f"{minutes}\u2032"
+
+
+def share(fraction: float) -> str:
+    """Write a fraction as a percentage, and never round it to none or all."""
+    if 0 < fraction < 0.001:
+        return "under 0.1%"
+    if 0.999 < fraction < 1:
+        return "over 99.9%"
+    return f"{100 * fraction:.1f}".removesuffix(".0") + "%"

@@ -1,6 +1,5 @@
 """linectl solve"""
 
-import os
 from typing import Any
 
 import click
@@ -8,16 +7,18 @@ import click
 from linectl import formats
 from linectl.cli.exits import Exit, exit_for
 from linectl.cli.overruling import Overruling, overruling_options
+from linectl.cli.showing import Showing, showing_options
 from linectl.cli.source import Reading, reading_options
 from linectl.desk.objectives import OBJECTIVES
-from linectl.model import InputError, Plan, Status
+from linectl.model import Plan, Status
 from linectl.solve import METHODS, solve
-from linectl.views.desk import desk_lines
+from linectl.views.progress import live_progress
 
 
 @click.command("solve")
 @click.argument("source", metavar="CASE")
 @click.option("-o", "--output", metavar="PLAN", help="Write the plan as .json, .csv or .xlsx.")
+@showing_options
 @click.option(
     "--method",
     type=click.Choice(METHODS),
@@ -52,6 +53,7 @@ def command(
     source: str,
     output: str | None,
     warm_start: str | None,
+    showing: Showing,
     reading: Reading,
     overruling: Overruling,
     **options: Any,
@@ -63,24 +65,13 @@ def command(
     """
     if output is not None:
         formats.check_output(Plan, output)
-    _check_distinct({"CASE": source, "-o": output})
+    showing.check_paths({"CASE": source}, {"-o": output})
     case = overruling.apply(reading.read(source))
     earlier = None if warm_start is None else formats.read_plan(warm_start)
-    plan = solve(case, warm_start=earlier, **options)
+    with live_progress(options["time_limit"]) as on_progress:
+        plan = solve(case, warm_start=earlier, on_progress=on_progress, **options)
     if output is not None:
         formats.write(plan, output)
-    click.echo(plan.reason or f"{plan.status}: cost {plan.cost}, bound {plan.bound}")
-    for line in desk_lines(plan, options["alternatives"]):
-        click.echo(line)
+    showing.solved(case, plan, options["alternatives"], output)
     cut_short = plan.interrupted and plan.status == Status.UNKNOWN
     raise SystemExit(Exit.INTERRUPTED if cut_short else exit_for(plan.status))
-
-
-def _check_distinct(paths: dict[str, str | None]) -> None:
-    """Refuse to write over the case, or to write two things to one file."""
-    seen: dict[str, str] = {}
-    for name, path in paths.items():
-        if path is not None and (os.path.isfile(path) or not os.path.exists(path)):
-            other = seen.setdefault(os.path.realpath(path), name)
-            if other != name:
-                raise InputError(f"{path}: {name} would overwrite {other}; choose another file")

@@ -1,0 +1,29 @@
+"""linectl check"""
+
+import click
+
+from linectl import formats
+from linectl.cli.exits import Exit
+from linectl.cli.overruling import Overruling, overruling_options
+from linectl.cli.showing import Showing, showing_options
+from linectl.cli.source import Reading, reading_options
+
+
+@click.command("check")
+@click.argument("source", metavar="CASE")
+@click.argument("plan_path", metavar="[PLAN]", required=False)
+@showing_options
+@overruling_options
+@reading_options
+def command(
+    source: str, plan_path: str | None, showing: Showing, overruling: Overruling, reading: Reading
+) -> None:
+    """List the conflicts if nobody acts, or judge a plan.
+
+    Give a plan the same reading and overruling flags as the solve that made it.
+    Exit codes: 0 nothing to report, 1 conflicts or a plan that is not valid, 2 bad input.
+    """
+    showing.check_paths({"CASE": source, "PLAN": plan_path})
+    case = overruling.apply(reading.read(source))
+    plan = None if plan_path is None else formats.read_plan(plan_path)
+    raise SystemExit(Exit.CONFLICTS if showing.checked(case, plan) else Exit.OK)
