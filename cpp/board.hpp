@@ -26,6 +26,18 @@ class Board {
     return best_;
   }
 
+  // Times that cost about as much as the bound, and still have conflicts.
+  void suggest(const std::vector<Value>& times) {
+    auto copy = std::make_shared<const std::vector<Value>>(times);
+    const std::lock_guard lock(mutex_);
+    relaxed_ = std::move(copy);
+  }
+
+  std::shared_ptr<const std::vector<Value>> relaxed() const {
+    const std::lock_guard lock(mutex_);
+    return relaxed_;
+  }
+
   // kInfinity says that there is no schedule.
   void prove(Value bound) {
     const std::lock_guard lock(mutex_);
@@ -41,6 +53,7 @@ class Board {
  private:
   mutable std::mutex mutex_;
   std::shared_ptr<const Schedule> best_;
+  std::shared_ptr<const std::vector<Value>> relaxed_;
   std::atomic<Value> cost_{kInfinity}, bound_{0};
 };
 

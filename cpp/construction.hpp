@@ -9,16 +9,21 @@
 
 namespace linectl {
 
+struct Dive {
+  std::optional<std::vector<Value>> times;
+  std::int64_t work;
+};
+
 // Any conflict-free times for some jobs, earliest conflict first, along the guide where it can.
-inline std::optional<std::vector<Value>> dive(const Problem& problem, const std::vector<int>& jobs,
+inline Dive dive(const Problem& problem, const std::vector<int>& jobs,
                                               const std::vector<Value>& guide,
                                               std::int64_t patience, const Poll& poll) {
   Solver solver(problem, poll);
   if (!guide.empty()) solver.guide = guide;
   solver.chronological = true;
   solver.focus(jobs, solver.engine.objective.of_job(0));
-  if (solver.solve(kInfinity, patience) != Answer::kFound) return std::nullopt;
-  return solver.times();
+  if (solver.solve(kInfinity, patience) != Answer::kFound) return {std::nullopt, solver.work()};
+  return {solver.times(), solver.work()};
 }
 
 // The jobs in sequences that hand a track on, one to the next. A sequence comes after those that
@@ -75,7 +80,7 @@ inline std::optional<Schedule> construct(const Problem& problem, std::int64_t pa
       if (round == 4) searched[s] = true;
       if (searched[s]) jobs.insert(jobs.end(), sequences[s].begin(), sequences[s].end());
     }
-    const auto times = dive(problem, jobs, {}, patience, poll);
+    const auto times = dive(problem, jobs, {}, patience, poll).times;
     if (!times) return std::nullopt;
     Insertion insertion(problem);
     insertion.adopt(jobs, *times, poll);

@@ -55,6 +55,7 @@ class Prover {
 
   // Join the groups of each conflict between the optima. Returns false if there was none.
   bool join_round() {
+    board_.suggest(joint_.times);
     std::vector<Clash> clashes;
     joint_.for_each([&](const Conflict& conflict) {
       clashes.push_back({conflict.time, {}});

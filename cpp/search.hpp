@@ -59,7 +59,7 @@ class Search {
   void start(const Poll& poll) {
     if (auto schedule = construct(problem_, 1000, poll)) board.offer(std::move(*schedule));
     if (options_.hint.empty()) return;
-    if (auto times = dive(problem_, problem_.jobs_by_entry(), options_.hint, 1000, poll)) {
+    if (auto times = dive(problem_, problem_.jobs_by_entry(), options_.hint, 1000, poll).times) {
       board.offer(settle(problem_, *times, listed_tracks(problem_, *times, poll)));
     }
   }

@@ -10,21 +10,22 @@ namespace linectl {
 class Slice {
  public:
   template <class IsFree>
-  Slice(const Problem& whole, const Schedule& schedule, Value from, Value until, Value leeway,
-        IsFree is_free)
+  Slice(const Problem& whole, const Schedule& schedule, Value from, Value until, IsFree is_free)
       : whole_(whole), schedule_(schedule), local_(whole.events(), -1) {
     const std::vector<Value>& times = schedule.times;
     problem.first = {0, 1};
     add_event(kOrigin, 0, 0);
     // Nothing that moves passes the horizon, so only what starts before it can be in the way.
-    Value horizon = until, release = 0;
+    Value horizon = until, release = 0, longest = 0;
     for (const Use& use : whole.uses) release = std::max(release, use.release);
     std::vector<char> moves(whole.jobs(), false);
     for (int job = 1; job < whole.jobs(); ++job) {
       moves[job] = times[whole.first[job]] <= until && times[whole.last(job)] >= from;
-      if (moves[job]) horizon = std::max(horizon, times[whole.last(job)]);
+      if (!moves[job]) continue;
+      horizon = std::max(horizon, times[whole.last(job)]);
+      longest = std::max(longest, times[whole.last(job)] - times[whole.first[job]]);
     }
-    horizon += leeway;
+    horizon += longest;
     for (int job = 1; job < whole.jobs(); ++job) {
       int begin = whole.first[job], end = whole.last(job);
       if (times[begin] > horizon + release && !hands_on(job, false)) continue;
