@@ -1,0 +1,1 @@
+"""The closed loop: reports in, plans out. docs/loop.md describes it."""
