@@ -26,6 +26,7 @@ from linectl.model import (
     Train,
     Turnaround,
 )
+from linectl.plot import plot
 from linectl.schedule.checker import Conflict
 from linectl.solve import solve
 
@@ -56,6 +57,7 @@ __all__ = [
     "Train",
     "Turnaround",
     "check",
+    "plot",
     "read",
     "read_plan",
     "solve",

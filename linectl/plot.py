@@ -1,0 +1,51 @@
+"""The public face of the train graph."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from linectl.model import Case, InputError, Plan
+from linectl.model.errors import quoted
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def plot(
+    case: Case | Plan,
+    plan: Plan | None = None,
+    *,
+    ax: "Axes | None" = None,
+    window: Sequence[int | str] | None = None,
+) -> "Axes":
+    """Draw the train graph of a plan; without one, of what happens if nobody acts.
+
+    A plan from `solve` knows its case, so `plot(plan)` will do. `ax` defaults to a new pyplot
+    figure of a fitting size, and `window`, two times, to all that runs. On the axes that are
+    returned, x is seconds from midnight, and y is km or running minutes from the first station.
+    """
+    from matplotlib.axes import Axes
+
+    from linectl.views import graph
+    from linectl.views.briefing import Briefing
+    from linectl.views.options import time_window
+    from linectl.views.scene import Scene
+
+    if not isinstance(plan, Plan | None):
+        hint = ". Give axes as ax=" if isinstance(plan, Axes) else ""
+        raise InputError(f"plan must be a Plan, not {quoted(plan)}{hint}")
+    if isinstance(case, Plan) and plan is None:
+        if case.case is None:
+            raise InputError("this plan does not know its line's case: call plot(case, plan)")
+        case, plan = case.case, case
+    if not isinstance(case, Case):
+        raise InputError(f"plot needs the Case of a line, or its Plan, not {quoted(case)}")
+    if not isinstance(ax, Axes | None):
+        raise InputError(f"ax must be matplotlib Axes, not {quoted(ax)}")
+    briefing = Briefing(case, plan)
+    scene = Scene(briefing, time_window(window))
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = graph.fitted_axes(pyplot.figure(), scene)
+    graph.draw(ax, briefing, scene)
+    return ax
