@@ -80,6 +80,11 @@ class Dispatcher:
         return self
 
     @property
+    def case(self) -> Case:
+        """The case that it started from."""
+        return self._case
+
+    @property
     def plan(self) -> Plan:
         """The current plan. Its `case` is the line as it stands now."""
         return self._plan

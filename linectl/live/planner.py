@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
 from linectl.live.meets import Orders
+from linectl.live.platforms import with_announced_tracks
 from linectl.live.present import Present
 from linectl.model import Case, Plan, Status
 from linectl.schedule.encounters import Encounter
@@ -36,6 +37,8 @@ class Planner:
         plan = self._fitted(present, 0.6 if keeping else 1)
         if keeping and plan.cost is not None:
             plan = self._keeping(plan, meets)
+        if self._announced is not None and plan.cost is not None:
+            plan = with_announced_tracks(plan, self._announced)
         return plan.replace(seconds=time.perf_counter() - self._started)
 
     def _fitted(self, present: Callable[[Collection[str], bool], Present], share: float) -> Plan:
