@@ -1,5 +1,8 @@
 """Exact real-time train dispatching. The names here are the whole public interface."""
 
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
 from linectl.check import check
 from linectl.formats import read, read_plan, write
 from linectl.model import (
@@ -30,6 +33,21 @@ from linectl.plot import plot
 from linectl.schedule.checker import Conflict
 from linectl.solve import solve
 
+if TYPE_CHECKING:
+    from linectl.live.dispatcher import Dispatcher, Update
+    from linectl.studies.replay import Replay, replay
+    from linectl.studies.study import Study, study
+
+# Names that are imported when they are first used, so that `import linectl` stays quick.
+_LAZY = {
+    "Dispatcher": "live.dispatcher",
+    "Update": "live.dispatcher",
+    "Replay": "studies.replay",
+    "replay": "studies.replay",
+    "Study": "studies.study",
+    "study": "studies.study",
+}
+
 __version__ = "0.1.0"
 
 __all__ = [
@@ -37,6 +55,7 @@ __all__ = [
     "Case",
     "Conflict",
     "Connection",
+    "Dispatcher",
     "HoldPin",
     "InputError",
     "InputWarning",
@@ -49,17 +68,34 @@ __all__ = [
     "PlannedTrain",
     "Position",
     "Progress",
+    "Replay",
     "Station",
     "Status",
     "Stop",
+    "Study",
     "Track",
     "TrackClosure",
     "Train",
     "Turnaround",
+    "Update",
     "check",
     "plot",
     "read",
     "read_plan",
+    "replay",
     "solve",
+    "study",
     "write",
 ]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_LAZY})
+
+
+if not TYPE_CHECKING:  # a type checker would take any name as valid
+
+    def __getattr__(name: str) -> object:
+        if name not in _LAZY:
+            raise AttributeError(f"module 'linectl' has no attribute {name!r}")
+        return getattr(_import_module(f"linectl.{_LAZY[name]}"), name)
