@@ -24,7 +24,7 @@ _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _NEXT_DAY = re.compile(r"(.*?) ?\(?\+ ?(\d)d?\)?")
 _STAMP = re.compile(r"(\d{4}-\d\d-\d\d)[t ](.+)")
 _SPAN = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?")
-_AMOUNT = re.compile(r"(\d{1,12}(?:[.,]\d{1,9})?|[.,]\d{1,9}) ?([a-z]+\.?|['\"’′″]|) ?")  # noqa: RUF001
+_AMOUNT = re.compile(r"(\d{1,12}(?:[.,]\d+)?|[.,]\d+) ?([a-z]+\.?|['\"’′″]|) ?")  # noqa: RUF001
 _UNITS = {
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3600),
     **dict.fromkeys(("m", "min", "mins", "minute", "minutes", "'", "’", "′"), 60),  # noqa: RUF001
@@ -42,6 +42,11 @@ def text(cell: Cell) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return str(cell)
+
+
+def whole_id(typed: str) -> str:
+    """Return 5406 for the 5406.0 of an export that took an id for a number."""
+    return typed[:-2] if typed.endswith(".0") and typed[:-2].isdecimal() else typed
 
 
 @lru_cache(maxsize=1 << 16)
@@ -67,6 +72,7 @@ class Names:
         if typed in self._ids:
             return typed
         found = self._folded.get(fold(typed)) or self._aliases.get(fold(typed), [])
+        found = found or self._folded.get(whole_id(typed), [])
         if len(found) > 1:
             raise InputError(f"{quoted(typed)} may mean {' or '.join(map(quoted, found[:5]))}")
         return found[0] if found else None

@@ -15,6 +15,13 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 932, 936, 949, 950, 850)]
+# The accented letters of each language. A few names are too little for a statistical guess.
+_ALPHABETS = {
+    "cp1252": "äöüß àâæçéèêëîïôœùûüÿ àèéìòóù áéíñóúü àáâãçéêíóôõú æøåäöéü áðéíóúýþæö àçèéíïòóúü",
+    "cp1250": "áčďéěíňóřšťúůýž áäčďéíĺľňóôŕšťúýž ąćęłńóśźż áéíóöőúüű čćđšž ăâîşţ",
+    "cp1254": "âçğıöşü",  # noqa: RUF001
+    "cp1257": "ąčęėįšųūž āčēģīķļņšūž äöõüšž",
+}
 # Western text: accents come singly or in pairs, with no capital or symbol inside a word.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[a-z][À-ÞŠŒŽŸ]|\w[¡-¬®-³¹¼-¿ƒ†‡ˆ‰˜‚„]\w|\ufffd")  # noqa: RUF001
 
@@ -48,6 +55,13 @@ def broken(encoding: str) -> InputError:
     return InputError(f"it starts as {kind} text, but is broken or cut short. Save it as UTF-8")
 
 
+def _is_one_language(sample: bytes, page: str) -> bool:
+    text = sample.decode(page, errors="replace")
+    letters = {letter for letter in text.lower() if not letter.isascii()} - set("–—’“”°…\xa0")
+    fits = any(letters <= set(alphabet) for alphabet in _ALPHABETS[page].split())
+    return fits and not re.search(r"[^\x00-\x7f]{4}", text)
+
+
 def code_page(data: bytes, start: int, name: str) -> str:
     """Guess the code page of text that stops being UTF-8 at `start`."""
     if not data[:start].isascii() and re.search(rb"[\xc3-\xc5][\x80-\xbf]", data[:start]):
@@ -57,12 +71,13 @@ def code_page(data: bytes, start: int, name: str) -> str:
     sample = b"\n".join(line for line in lines if not line.isascii())[:20_000]
     if b"\0" in data[:4000]:
         raise InputError("it is not a text file")
-    page = "cp1252"
-    if _NOT_WESTERN.search(sample.decode(page, errors="replace")):
+    page = next((page for page in _ALPHABETS if _is_one_language(sample, page)), "")
+    if not page and _NOT_WESTERN.search(sample.decode("cp1252", errors="replace")):
         from charset_normalizer import from_bytes
 
         best = from_bytes(sample, cp_isolation=[*_CODE_PAGES, "mac_roman"]).best()
         page = best.encoding if best else page
+    page = page or "cp1252"
     word = re.search(r"\w*[^\x00-\x7f]\w*", sample.decode(page, errors="replace"))
     warn(
         f"{name} is not UTF-8, and was read as code page {page}. "

@@ -87,6 +87,8 @@ def write(path: files.PathLike, grids: Mapping[str, Grid]) -> None:
                             raise InputError(f"{path}: {quoted(shown)} is too long for a cell")
                         sheet.write_string(row, column, shown, text if row else bold)
                         widths[column] = max(widths[column], min(len(shown) + 2, 50))
+                    elif value is not None and float(f"{value:.16g}") != value:
+                        sheet.write_string(row, column, repr(value))  # too fine for a number cell
                     elif value is not None:
                         sheet.write_number(row, column, value)
             for column, width in enumerate(widths):

@@ -17,9 +17,14 @@ def delayed_train(case: Case, train: str, seconds: int, station: str | None = No
     it enters the line that late; or, if it has a position, its next move is that late. Only an
     entry delay replaces an earlier one: elsewhere the later of the two times holds.
     """
-    route = _route(case, train)
-    if station is None and route.train.position is None:
-        return route.train.replace(delay=seconds)
+    known = {other.id: other for other in case.trains}
+    if train not in known:
+        raise InputError(f"train {quoted(train)} is not in the case.{suggestion(train, known)}")
+    if station is None and known[train].position is None:
+        return known[train].replace(delay=seconds)
+    route = next((route for route in case.routes if route.train.id == train), None)
+    if route is None:
+        raise InputError(f"train {quoted(train)} is cancelled")
     times = timetabled(route)[len(route.history) :]
     if station is None:
         offset, arriving = int(route.on_link), route.on_link
@@ -83,13 +88,3 @@ def spelled_out(case: Case, route: Route) -> list[Stop]:
     stops = [visit.stop or Stop(case.line.ids[visit.station]) for visit in visits]
     runs = [visit.run for visit in visits[:-1]]
     return [*(stop.replace(run=run) for stop, run in zip(stops, runs, strict=False)), stops[-1]]
-
-
-def _route(case: Case, train: str) -> Route:
-    for route in case.routes:
-        if route.train.id == train:
-            return route
-    known = [other.id for other in case.trains]
-    if train in known:
-        raise InputError(f"train {quoted(train)} is cancelled")
-    raise InputError(f"train {quoted(train)} is not in the case.{suggestion(train, known)}")

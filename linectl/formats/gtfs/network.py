@@ -30,6 +30,10 @@ class Network:
                         near = self.seconds.setdefault(a, {})
                         near[b] = min(near.get(b, run), run)
         self._patterns.sort(key=len, reverse=True)
+        self._calling: dict[str, set[int]] = {}  # the patterns, by station
+        for at, pattern in enumerate(self._patterns):
+            for station in pattern:
+                self._calling.setdefault(station, set()).add(at)
         hops = [(a, b) for a, near in self.seconds.items() for b in near]
         self._mapped = all(stops.distance(*hop) for hop in hops)
         self._ways: dict[tuple[str, str], list[str]] = {}
@@ -70,7 +74,7 @@ class Network:
     def line(self, start: str, goal: str) -> list[str]:
         """Return the way, with the stations along it that only some trains serve."""
         line, size = list(self.way(start, goal)), 0
-        while size < len(line):
+        while len(line) > max(size, 1):
             size = len(line)
             for pattern in self._patterns:
                 known = set(line)
@@ -135,5 +139,15 @@ class Network:
     def passed(self, one: str, other: str, seconds: int) -> list[str]:
         """Return the way that a hop must take, unless it is too quick to be taking it."""
         way = self.way(one, other)
+        if len(way) == 2:  # round a bend, only a stopping train between the same two tells
+            both = sorted(self._calling[one] & self._calling[other])
+            way = max((_part(self._patterns[at], one, other) for at in both), key=len, default=way)
         slowly = sum(self.seconds[a][b] for a, b in pairwise(way))
         return way if seconds * 2 >= slowly else [one, other]
+
+
+def _part(pattern: list[str], one: str, other: str) -> list[str]:
+    """Return a pattern's stations from one to another, unless it turns on the way."""
+    start, end = pattern.index(one), pattern.index(other)
+    part = pattern[start : end + 1] if start < end else pattern[end : start + 1][::-1]
+    return part if len(set(part)) == len(part) else [one, other]

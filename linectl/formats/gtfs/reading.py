@@ -164,7 +164,7 @@ class _Reader:
                         raise InputError(f"the line has more trains than the limit, {MAX_TRAINS:,}")
         if others:
             warn(
-                f"{counted(others.total(), 'train')} of other routes on this line are left out: "
+                f"left out {counted(others.total(), 'train')} of other routes on this line: "
                 f"{listed(map(self._trips.label, others))}. Repeat --route, or use --between"
             )
         if buses := [trip.id for trip in self._trips.by_road.values() if self._day in trip.days]:

@@ -161,12 +161,13 @@ def _find(calls: list[Call], change: Any, start: int, stops: Stops) -> int | Non
 
 def _expected(event: Any, scheduled: int, start: int) -> int | None:
     """Return an event's time in seconds of the day. An absolute time outranks a delay."""
-    if event.time:
-        if abs(event.time - start - scheduled) > 43_200:
+    time: int = event.time
+    if time:
+        if abs(time - start - scheduled) > 43_200:
             raise InputError(
-                f"time {event.time} is more than twelve hours from the timetable's. "
+                f"time {time} is more than twelve hours from the timetable's. "
                 "Are the updates of another day?"
             )
-        return int(event.time) - start
+        return time - start
     delay: int = event.delay
     return scheduled + delay if event.HasField("delay") else None

@@ -25,12 +25,11 @@ class Stops:
 
     def __init__(self, feed: Feed) -> None:
         optional = ("stop_name", "parent_station", "stop_lat", "stop_lon")
-        self._stops = {
-            stop: _Stop(" ".join(name.split()) or stop, parent, _point(latitude, longitude))
-            for _, (stop, name, parent, latitude, longitude) in feed.rows(
-                "stops.txt", ("stop_id",), optional
-            )
-        }
+        self._stops: dict[str, _Stop] = {}
+        for line, (stop, name, parent, *place) in feed.rows("stops.txt", ("stop_id",), optional):
+            found = _Stop(" ".join(name.split()) or stop, parent, _point(*place))
+            if self._stops.setdefault(stop, found) != found:
+                raise InputError(f"stops.txt, line {line}: stop {quoted(stop)} is listed twice")
         self._stations: dict[str, str] = {}
         self._by_name: dict[str, list[str]] = {}
 

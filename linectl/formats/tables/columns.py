@@ -26,6 +26,8 @@ _SYNONYMS = {
 _MEANING = {word: key for key, words in _SYNONYMS.items() for word in words.split()}
 HEADERS = {*_SYNONYMS, *_MEANING, "from", "to", "setting", "value", "cost", "after", "pin"}
 _REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks", "basis", "source"}
+_TOTALS = {"total", "totals", "sum", "totale", "summe", "gesamt"}
+_AMOUNTS = {"km", "run", "dwell", "delay", "weight", "length"}  # in which a dash means none
 _UNIT = re.compile(r"(.+?)_(?:in_)?(?:(s|secs?|seconds)|(mins?|minutes)|m|km|hh_mm(?:_ss)?)")
 _TITLE_ROWS = 50
 
@@ -113,10 +115,14 @@ def entries(sheet: Sheet, required: Sequence[str], optional: Sequence[str] = ())
                 "If a cell holds a comma, put it in quotation marks"
             )
         given = {
-            key: cell for key, cell in zip(columns, row.cells, strict=False) if key and cell != ""
+            key: cell
+            for key, cell in zip(columns, row.cells, strict=False)
+            if key and cell != "" and not (key in _AMOUNTS and cell in ("-", "–", "—"))
         }
         if len(row.cells) == 1 < len(required) and _is_footnote(row, sheet):
             warn(f"{place} was skipped as a note: {cells.shown(row.cells[0])}")
+        elif row is sheet.rows[-1] and _is_total(row, sheet):
+            warn(f"{place} was skipped as a total")
         elif given:
             yield Entry(place, given, units)
 
@@ -126,6 +132,21 @@ def _is_footnote(row: Row, sheet: Sheet) -> bool:
     text = cells.text(row.cells[0])
     below = all(len(other.cells) == 1 for other in sheet.rows[-20:] if other.number > row.number)
     return below and (len(text.split()) > 4 or ":" in text or text.startswith("*"))
+
+
+def _is_total(row: Row, sheet: Sheet) -> bool:
+    """Whether the last row is labelled as a total, and one of its cells sums its column."""
+
+    def amount(other: Row, at: int) -> float:
+        try:
+            return cells.number(other.cells[at], "")
+        except (InputError, IndexError):
+            return 0
+
+    return cells.fold(cells.text(row.cells[0])).rstrip(":") in _TOTALS and any(
+        0 < amount(row, at) == round(sum(amount(other, at) for other in sheet.rows[:-1]), 6)
+        for at in range(1, len(row.cells))
+    )
 
 
 def _columns(sheet: Sheet, header: Row, keys: list[str]) -> tuple[list[str], dict[str, int]]:

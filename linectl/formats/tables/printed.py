@@ -3,10 +3,11 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from linectl.formats import cells
-from linectl.formats.cells import Cell
+from linectl.formats.cells import DAY, Cell
 from linectl.formats.sheets import Row, Sheet
 from linectl.formats.tables.columns import Entry, heading
 from linectl.formats.tables.stations import Stations
@@ -31,13 +32,21 @@ class _Line(NamedTuple):
 
 
 def is_printed(sheet: Sheet, stations: Stations) -> bool:
-    return _station_column(sheet, stations) is not None
+    return bool(_station_columns(sheet, stations))
 
 
 def calls(sheet: Sheet, stations: Stations) -> Iterator[list[Entry]]:
     """Yield each train's rows, as the long form of the timetable would have them."""
-    column = _station_column(sheet, stations)
-    assert column is not None
+    columns = _station_columns(sheet, stations)
+    cuts = [0, *columns[1:], None]  # tables may stand side by side
+    for column, (start, end) in zip(columns, pairwise(cuts), strict=True):
+        blank: list[Cell] = [""] * (start or 0)
+        rows = [Row(row.number, blank + row.cells[start:end]) for row in sheet.rows]
+        yield from _tables(sheet._replace(rows=rows), column, stations)
+
+
+def _tables(sheet: Sheet, column: int, stations: Stations) -> Iterator[list[Entry]]:
+    """Yield the trains of the tables that stand one below the other."""
     above: list[Row] = []
     lines: list[_Line] = []
     for row in sheet.rows:
@@ -72,7 +81,7 @@ def _label(cell: Cell, stations: Stations) -> tuple[str | None, str | None]:
     return station, None
 
 
-def _station_column(sheet: Sheet, stations: Stations) -> int | None:
+def _station_columns(sheet: Sheet, stations: Stations) -> list[int]:
     counts = Counter(
         at
         for row in sheet.rows[:300]
@@ -80,8 +89,8 @@ def _station_column(sheet: Sheet, stations: Stations) -> int | None:
         for at, cell in enumerate(row.cells)
         if _label(cell, stations)[0]
     )
-    column, count = max(counts.items(), key=lambda item: (item[1], -item[0]), default=(0, 0))
-    return column if count > 1 else None
+    most = max(counts.values(), default=0)
+    return sorted(at for at, count in counts.items() if count > max(most // 2, 1))
 
 
 def _is_time(cell: Cell) -> bool:
@@ -134,41 +143,62 @@ def _table(
         raise InputError(f"{sheet.label}, row {lines[0].row.number}: no row above names the trains")
 
     def names_trains(row: Row) -> tuple[bool, int]:
-        count = len({_at(row, at) for at in columns} - {""})
+        named = {_at(row, at) for at in columns} - {""}
+        count = len(named) * any(not _event(name) for name in named)
         return count > 0 and heading(_at(row, column), ["train"])[0] == "train", count
 
     header = max(above, key=names_trains)
+    trains: list[tuple[Cell, dict[int, str | None]]] = []  # each with its columns' events
     for at in columns:
-        train = _at(header, at)
         if any(heading(_at(row, at), _NOT_TRAINS)[0] in ("km", "tracks") for row in above):
             continue
-        if train == "":
+        train, event = _at(header, at), _event(_at(above[-1], at)) if above[-1] != header else None
+        if event and trains and train in ("", trains[-1][0]) and at - 1 in trains[-1][1]:
+            trains[-1][1][at] = event
+        elif train == "" and not (event and _at(header, at - 1) != "" and at - 1 != column):
             raise InputError(
                 f"{sheet.label}, row {header.number}: column {at + 1} has times, but no train"
             )
-        yield _train(sheet, train, lines, at)
+        else:
+            trains.append((_at(header, at - (train == "")), {at: event}))
+    for train, events in trains:
+        yield list(_train(sheet, train, lines, events))
 
 
-def _train(sheet: Sheet, train: Cell, lines: list[_Line], at: int) -> list[Entry]:
+def _train(
+    sheet: Sheet, train: Cell, lines: list[_Line], columns: dict[int, str | None]
+) -> Iterator[Entry]:
     groups: list[list[_Line]] = []
     for line in lines:
         if groups and groups[-1][0].station == line.station and len(groups[-1]) == 1:
             groups[-1].append(line)
         else:
             groups.append([line])
-    found = []
     for group in groups:
-        given: dict[str, Cell] = {}
-        for line, usual in zip(group, ("arrival", "departure"), strict=False):
-            cell = _at(line.row, at)
-            if _NO_TIME.fullmatch(cells.text(cell)):
-                continue
-            times = _two_times(cell)
-            if len(times) == 2:
-                given = {"arrival": times[0], "departure": times[1]}
-            else:
-                given["time" if len(group) == 1 else line.event or usual] = cell
-        if given:
-            place = f"{sheet.label}, row {group[0].row.number}, train {cells.shown(train)}"
-            found.append(Entry(place, {"train": train, "station": group[0].station, **given}, {}))
-    return found
+        place = f"{sheet.label}, row {group[0].row.number}, train {cells.shown(train)}"
+        timed = [
+            (event or line.event, time)
+            for line in group
+            for at, event in columns.items()
+            if not _NO_TIME.fullmatch(cells.text(_at(line.row, at)))
+            for time in _two_times(_at(line.row, at))
+        ]
+        if timed:
+            with within(place):
+                given = _times(timed)
+            yield Entry(place, {"train": train, "station": group[0].station, **given}, {})
+
+
+def _times(timed: list[tuple[str | None, Cell]]) -> dict[str, Cell]:
+    """Tell a train's arrival at a station from its departure: by their marks, else by time."""
+    if len(timed) == 1:
+        return {"time": timed[0][1]}
+    if len(timed) > 2:
+        raise InputError(f"it has {len(timed)} times at one station")
+    marked = {event: time for event, time in timed if event}
+    if len(marked) == 2:
+        return marked
+    one, other = (time for _, time in timed)
+    if (cells.time(other, "departure") - cells.time(one, "arrival")) % DAY > DAY // 2:
+        one, other = other, one  # the column is read upwards
+    return {"arrival": one, "departure": other}

@@ -79,8 +79,7 @@ class _Reader:
         for row in self._rows("delays", ("train", "delay"), ("station",)):
             with row:
                 train = names.find(row.text("train"), "train", f"in {self._timetable.label}")
-                seconds = None if row.cells.get("delay") in ("-", "–") else row.seconds("delay", 60)
-                if seconds is not None:
+                if (seconds := row.seconds("delay", 60)) is not None:
                     delays.append((row.place, train, row.optional_text("station"), seconds))
         return updates.with_delays(case, delays)
 

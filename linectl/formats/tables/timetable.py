@@ -22,7 +22,7 @@ OPTIONAL = (*TIMES, "run", "dwell", "tracks", "cost")
 _ANY_TIME = (*TIMES, "time")  # the last is one that is both arrival and departure
 _HALF_DAY = DAY // 2
 _LONGEST_WRAP = DAY // 4  # a longer leap over midnight is more likely a slip of the hand
-_NO_TIME = {"-", "--", "–", "—", "|", "…", "...", "n/a", "na", "null"}
+_NO_TIME = {"-", "--", "–", "—", "|", "…", "...", "n/a", "na", "nan", "nat", "null"}
 
 
 class _Call(NamedTuple):
@@ -109,8 +109,7 @@ class Timetable:
         along = sorted(calls, key=lambda call: self._stations.index[call.station])
         orders = [calls]
         if not self._exact and len({call.station for call in calls}) == len(calls):
-            sorted_by_station = along in (calls, calls[::-1])
-            if not sorted_by_station or len(calls) > 2 or "time" in calls[0].times:
+            if len(calls) > 2 or "time" in calls[0].times or "departure" not in calls[0].times:
                 orders += [along, along[::-1]]
         for order in orders:
             times = [time for _, _, time in _events(order)]
@@ -177,9 +176,8 @@ def _by_train(sheets: Sequence[Sheet], stations: Stations, known: Names) -> dict
                 with row:
                     if "train" in row or train is None:  # else it is the train of the row above
                         typed = row.text("train")
-                        train = known.get(typed) or typed
-                        if train != typed or known.get(typed) is None:
-                            train = spellings.setdefault(cells.fold(typed), typed)
+                        name = cells.whole_id(typed)
+                        train = known.get(typed) or spellings.setdefault(cells.fold(name), name)
                     if sources.setdefault(train, source) is not source:
                         raise InputError(
                             f"train {quoted(train)} is listed twice; see {rows[train][0].place}"

@@ -135,6 +135,7 @@ def _stops(case: Case) -> Iterator[_Row]:
 def _trains(case: Case) -> Iterator[_Row]:
     alike = len({cells.fold(train.id) for train in case.trains}) < len(case.trains)
     for train in case.trains:
+        odd = alike or cells.whole_id(train.id) != train.id  # listing it keeps its id as it is
         weight = None if train.weight == 1 else train.weight
         row: _Row = weight, None if train.cost == "default" else train.cost, train.length
         if at := train.position:
@@ -146,7 +147,7 @@ def _trains(case: Case) -> Iterator[_Row]:
                 optional_clock(at.departed),
                 at.track,
             )
-        if alike or any(value is not None for value in row):  # listing keeps "a" and "A" apart
+        if odd or any(value is not None for value in row):
             yield train.id, *row
 
 
