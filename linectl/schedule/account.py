@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from linectl.desk.alone import alone_times
-from linectl.model import Case, InputError, Plan, PlannedStop, Route, clock, curve_cost
+from linectl.model import Case, InputError, Plan, PlannedStop, Route, curve_cost
 from linectl.model.errors import quoted
 from linectl.schedule.checker import Rows
 from linectl.schedule.encounters import Encounter, encounters, timetable
@@ -102,7 +102,7 @@ class Account:
             "connection": f"for the connection from {who}",
             "turnaround": f"for its stock from {who}",
             "pin": f"for {who}, as pinned",
-            "hold": f"held until {clock(wait.end)}",
+            "hold": "on a hold",
             "closure": f"for the {'link' if wait.place == 'at' else 'track'} to reopen",
             "none": "for no reason in the case",
         }[wait.cause]

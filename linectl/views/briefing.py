@@ -44,7 +44,7 @@ class Briefing:
             what = conflict.message
             if conflict.kind == "link":
                 one, other = (directions[train] for train in conflict.trains)
-                what = "following too closely" if one == other else "head-on on single track"
+                what = "following too closely" if one == other else "head-on"
             elif conflict.kind == "station":
                 what = "no track free"
             elif conflict.kind == "closure":
@@ -62,6 +62,21 @@ class Briefing:
         """The faults of a plan that has times, with their places."""
         faults = self.faults if self.planned else []
         return [Finding(fault, self._where(fault), fault.message) for fault in faults]
+
+    @cached_property
+    def alternatives(self) -> tuple[Plan, ...]:
+        """The plan's alternatives, unless one of them is not a valid plan for this case."""
+        others = self.plan.alternatives if self.plan and self.planned else ()
+        return others if self._solved or not any(judge(self.case, each) for each in others) else ()
+
+    @property
+    def mood(self) -> str:
+        """Whether the verdict is "good", "bad" or, for a plan that is not proved, "fair"."""
+        if self.plan is None:
+            return "bad" if self.conflicts else "good"
+        if self.faults or not self.planned:
+            return "bad"
+        return "fair" if self._solved and self.plan.status != Status.OPTIMAL else "good"
 
     @property
     def title(self) -> str:
@@ -90,6 +105,16 @@ class Briefing:
         return f"The plan is valid: it keeps every rule, and costs {amount(plan.cost or 0)}."
 
     @property
+    def claim(self) -> str:
+        """The outcome for a picture: the same for the same plan, however long it took."""
+        plan = self.plan
+        if plan is None or not self.planned:
+            return self.verdict if plan is None else f"{self.verdict} Drawn as if nobody acts."
+        if self.faults:
+            return self.verdict
+        return f"{plan.status.capitalize()}: cost {amount(plan.cost or 0)}. {self.delays}"
+
+    @property
     def delays(self) -> str:
         """The final delays in a sentence."""
         runs = self.account.runs
@@ -109,7 +134,7 @@ class Briefing:
         what = f"{one} meets {other}" if encounter.kind == "meet" else f"{one} overtakes {other}"
         text = f"{what} at {names[encounter.station]}"
         if encounter.timetabled is None:
-            return f"{text}, which the timetable does not have"
+            return f"{text} (not in the timetable)"
         return f"{text}, not at {names[encounter.timetabled]}" if encounter.moved else text
 
     def _where(self, conflict: Conflict) -> str:
@@ -133,6 +158,5 @@ def _outcome(plan: Plan) -> str:
         return f"{head} Proved by {plan.method} in {took}."
     if plan.method in rules.RULES:
         return f"{head} Planned by the rule {plan.method} in {took}."
-    return (
-        f"{head} The best that {plan.method} found in {took}{', interrupted' * plan.interrupted}."
-    )
+    end = ", until interrupted" if plan.interrupted else ""
+    return f"{head} The best that {plan.method} found in {took}{end}."

@@ -6,16 +6,16 @@ from typing import TypeVar
 
 import click
 
-from linectl.model import CancelPin, Status, clock
+from linectl.model import CancelPin, clock
 from linectl.schedule.account import Run
 from linectl.views.briefing import Briefing
 from linectl.views.columns import table
 from linectl.views.desk import desk_lines
-from linectl.views.text import amount, length, printable
+from linectl.views.text import amounts, length, printable
 
 Item = TypeVar("Item")
 
-_COLOURS = {Status.OPTIMAL: "green", Status.FEASIBLE: "yellow"}
+_COLOURS = {"good": "green", "fair": "yellow", "bad": "red"}
 _A_SCREEN = 24
 
 
@@ -23,7 +23,7 @@ def plan_lines(briefing: Briefing, most: int | None = None, alternatives: int = 
     """Return what `solve` prints. `most` limits each table to its most important rows."""
     plan = briefing.plan
     assert plan is not None
-    lines = _head(briefing, _COLOURS.get(plan.status, "red"))
+    lines = _head(briefing)
     if briefing.planned:
         lines += [briefing.delays, *_waits(briefing, most), *_encounters(briefing, most)]
         lines += _delays(briefing, most)
@@ -34,10 +34,10 @@ def plan_lines(briefing: Briefing, most: int | None = None, alternatives: int = 
 def check_lines(briefing: Briefing, most: int | None = None) -> list[str]:
     """Return what `check` prints: a plan's faults or, without a plan, the coming conflicts."""
     if briefing.plan is not None:
-        lines = _head(briefing, "red" if briefing.faults else "green")
+        lines = _head(briefing)
         lines += [f"  {printable(fault.message)}" for fault in briefing.faults[:most]]
         return _closed([*lines, *_rest(briefing.faults, most, "")], most)
-    lines = _head(briefing, "red" if briefing.conflicts else "green")
+    lines = _head(briefing)
     rows = [
         (clock(found.start or 0), clock(found.end or 0), ", ".join(found.trains), where, what)
         for found, where, what in briefing.conflicts[:most]
@@ -47,9 +47,9 @@ def check_lines(briefing: Briefing, most: int | None = None) -> list[str]:
     return _closed([*lines, *_rest(briefing.conflicts, most, "later ")], most)
 
 
-def _head(briefing: Briefing, colour: str) -> list[str]:
+def _head(briefing: Briefing) -> list[str]:
     title = printable(f"{briefing.title}: {briefing.size}")
-    return [title, click.style(printable(briefing.verdict), fg=colour, bold=True)]
+    return [title, click.style(printable(briefing.verdict), fg=_COLOURS[briefing.mood], bold=True)]
 
 
 def _closed(lines: list[str], most: int | None) -> list[str]:
@@ -83,21 +83,14 @@ def _encounters(briefing: Briefing, most: int | None) -> Iterator[str]:
 
 def _delays(briefing: Briefing, most: int | None) -> Iterator[str]:
     runs, names = briefing.account.runs, briefing.account.names
+    costs = dict(zip((run.id for run in runs), amounts(run.cost for run in runs), strict=True))
 
     def row(run: Run) -> tuple[str, ...]:
         call = run.final or run.calls[-1]
         due = "" if run.final is None else clock(call.scheduled_arrival or 0)
         parts = [length(part) if part else "-" for part in (run.own, run.knock_on)]
         delay = length(run.delay) if run.delay else "on time" if run.final else "-"
-        return (
-            run.id,
-            names[call.station],
-            due,
-            clock(call.arrival),
-            delay,
-            *parts,
-            amount(run.cost),
-        )
+        return run.id, names[call.station], due, clock(call.arrival), delay, *parts, costs[run.id]
 
     ranked = sorted(runs, key=lambda run: (-run.delay, -run.cost))
     late = [run for run in ranked if run.delay or run.cost]

@@ -1,6 +1,7 @@
 """Users' text made safe to show."""
 
 import unicodedata
+from collections.abc import Iterable
 
 _BIDI_CONTROLS = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
 
@@ -24,9 +25,19 @@ def amount(cost: float) -> str:
     return f"{round(cost, 2) + 0.0:,.2f}".removesuffix(".00")
 
 
+def amounts(costs: Iterable[float]) -> list[str]:
+    """Write a column of costs, all with decimals if one has them."""
+    texts = [amount(cost) for cost in costs]
+    if any("." in text for text in texts):
+        return [text if "." in text else f"{text}.00" for text in texts]
+    return texts
+
+
 def length(seconds: int) -> str:
     """Write a length of time to the second, such as 12 min 05 s."""
     minutes, rest = divmod(seconds, 60)
+    if minutes >= 60:
+        return f"{minutes // 60} h {minutes % 60:02} min {rest:02} s"
     return f"{minutes} min {rest:02} s" if minutes else f"{rest} s"
 
 
@@ -35,7 +46,8 @@ def short_length(seconds: int) -> str:
     minutes, rest = divmod(seconds, 60)
     if not minutes:
         return f"{rest}\u2033"
-    return f"{minutes}\u2032{rest:02}\u2033" if rest else f"{minutes}\u2032"
+    text = f"{minutes // 60}h{minutes % 60:02}" if minutes >= 60 else str(minutes)
+    return f"{text}\u2032{rest:02}\u2033" if rest else f"{text}\u2032"
 
 
 def share(fraction: float) -> str:

@@ -1,0 +1,46 @@
+"""Saving a matplotlib figure: whole or not at all, and with its text kept as text."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from math import sqrt
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from linectl.formats import files
+from linectl.formats.files import PathLike
+from linectl.formats.notices import warn
+from linectl.views.options import graph_format
+
+_MOST_PIXELS = 30e6
+_UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
+
+
+def save_figure(figure: Figure, path: PathLike) -> None:
+    """Write the .svg, .png or .pdf that the path names. Equal figures give equal files."""
+    form, (width, height) = graph_format(path), figure.get_size_inches()
+    dpi = min(150, sqrt(_MOST_PIXELS / (width * height)))
+    style = {"svg.fonttype": "none", "svg.hashsalt": "linectl", "pdf.fonttype": 42}
+    with (
+        matplotlib.rc_context(style),
+        files.replacing(path) as scratch,
+        _missing_glyphs() as missing,
+    ):
+        figure.savefig(scratch, format=form, dpi=dpi, metadata=_UNDATED[form], facecolor="white")
+    if missing and form != "svg":
+        warn(f"{path}: its font lacks some letters of the names. An .svg or a report shows them")
+
+
+@contextmanager
+def _missing_glyphs() -> Iterator[list[str]]:
+    """Gather matplotlib's warning for each letter that its font lacks, and let others through."""
+    missing: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        yield missing
+    for each in caught:
+        if "missing from" in str(each.message) or "does not support" in str(each.message):
+            missing.append(str(each.message))
+        else:
+            warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)

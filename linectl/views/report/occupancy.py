@@ -1,0 +1,73 @@
+"""Which trains stand on which track of each station."""
+
+from typing import NamedTuple
+
+from linectl.schedule.account import Account
+
+
+class Lane(NamedTuple):
+    """One row of an opened station: a track or, where none is planned, a free row."""
+
+    track: str | None
+    trains: int
+    seconds: int  # that trains stand on it
+
+
+class Occupancy(NamedTuple):
+    """The use of one station."""
+
+    lanes: list[Lane]
+    lane_of: dict[int, int]  # by run
+    peak: int  # the most trains in it at once
+
+    @property
+    def trains(self) -> int:
+        return sum(lane.trains for lane in self.lanes)
+
+
+class _Stay(NamedTuple):
+    start: int
+    end: int
+    runs: tuple[int, ...]  # two over a turnaround
+    track: str | None
+
+
+def occupancies(account: Account) -> list[Occupancy]:
+    """Return each station's use. Stock that turns is one stay."""
+    case = account.case
+    stays: list[list[_Stay]] = [[] for _ in case.stations]
+    becomes = {turn.inbound.route: turn.outbound.route for turn in case.ties.turns}
+    turned = set(becomes.values())
+    for index, (route, stops) in enumerate(zip(case.routes, account.rows, strict=True)):
+        skip = int(route.on_link or index in turned)
+        for visit, stop in zip(route.visits[skip:], stops[skip:], strict=True):
+            stay = _Stay(stop.arrival, stop.departure, (index,), stop.track)
+            if visit is route.visits[-1] and index in becomes:
+                leaves = max(account.rows[becomes[index]][0].departure, stop.departure)
+                stay = stay._replace(end=leaves, runs=(index, becomes[index]))
+            stays[visit.station].append(stay)
+    return [
+        _occupancy(here, tracks or (), account.plan is not None, case.station_headway)
+        for here, tracks in zip(stays, case.line.tracks, strict=True)
+    ]
+
+
+def _occupancy(stays: list[_Stay], tracks: tuple[str, ...], named: bool, headway: int) -> Occupancy:
+    lanes = [Lane(track if named else None, 0, 0) for track in tracks] or [Lane(None, 0, 0)]
+    free_from: dict[int, int] = {}
+    lane_of: dict[int, int] = {}
+    ends: list[int] = []
+    peak = 0
+    for start, end, runs, track in sorted(stays, key=lambda stay: stay.start):
+        if track is not None and track in tracks:
+            at = tracks.index(track)
+        else:
+            spare = (at for at, lane in enumerate(lanes) if lane.track is None)
+            at = next((at for at in spare if free_from.get(at, start) <= start), len(lanes))
+            lanes += [Lane(None, 0, 0)] * (at == len(lanes))
+        lanes[at] = Lane(lanes[at].track, lanes[at].trains + 1, lanes[at].seconds + end - start)
+        free_from[at] = end + headway
+        lane_of |= dict.fromkeys(runs, at)
+        ends = [*(other for other in ends if other > start), end + headway]
+        peak = max(peak, len(ends))
+    return Occupancy(lanes, lane_of, peak)
