@@ -35,11 +35,18 @@ from linectl.solve import solve
 
 if TYPE_CHECKING:
     from linectl.live.dispatcher import Dispatcher, Update
+    from linectl.model.area import Area
+    from linectl.model.displib import DisplibProblem, DisplibSolution
+    from linectl.model.service import AreaPlan
     from linectl.studies.replay import Replay, replay
     from linectl.studies.study import Study, study
 
 # Names that are imported when they are first used, so that `import linectl` stays quick.
 _LAZY = {
+    "Area": "model.area",
+    "AreaPlan": "model.service",
+    "DisplibProblem": "model.displib",
+    "DisplibSolution": "model.displib",
     "Dispatcher": "live.dispatcher",
     "Update": "live.dispatcher",
     "Replay": "studies.replay",
@@ -51,11 +58,15 @@ _LAZY = {
 __version__ = "0.1.0"
 
 __all__ = [
+    "Area",
+    "AreaPlan",
     "CancelPin",
     "Case",
     "Conflict",
     "Connection",
     "Dispatcher",
+    "DisplibProblem",
+    "DisplibSolution",
     "HoldPin",
     "InputError",
     "InputWarning",

@@ -1,10 +1,19 @@
 """The public face of the checker."""
 
+from typing import TYPE_CHECKING
+
 from linectl.model import Case, Plan
 from linectl.schedule.checker import Conflict, judge
 from linectl.schedule.forecast import forecast
 
+if TYPE_CHECKING:
+    from linectl.formats.reading import AnyCase
 
-def check(case: Case, plan: Plan | None = None) -> list[Conflict]:
+
+def check(case: "AnyCase", plan: Plan | None = None) -> list[Conflict]:
     """Return the rules that `plan` breaks; without a plan, the conflicts if nobody acts."""
+    if not isinstance(case, Case):
+        from linectl.area import checking
+
+        return checking.check(case, plan)
     return forecast(case) if plan is None else judge(case, plan)

@@ -8,6 +8,7 @@ from linectl.model import InputError
 from linectl.schedule.problem import Outcome, Problem, Settings
 
 EXACT = ("search", "noncompact", "compact")
+AREA = ("auto", "search", "recife-milp", "recife-cp", "roma", "ari", "fcfs")
 
 
 def available_cores() -> int:

@@ -1,7 +1,8 @@
 """Pick a method, run it, and check its plan before anyone sees it."""
 
 import time
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
+from typing import TYPE_CHECKING
 
 from linectl import methods, rules
 from linectl.desk.objectives import OBJECTIVES, Answer, TotalCost
@@ -12,6 +13,9 @@ from linectl.schedule.checker import judge_rows
 from linectl.schedule.problem import Outcome, Schedule, Settings
 from linectl.schedule.translation import Translation
 
+if TYPE_CHECKING:
+    from linectl.formats.reading import AnyCase
+
 METHODS = ("auto", *methods.EXACT, *rules.RULES)
 MAX_ALTERNATIVES = 1000
 
@@ -20,7 +24,7 @@ _FEW_TRAINS = {"search": 150, "noncompact": 6, "compact": 6}
 
 
 def solve(
-    case: Case,
+    case: "AnyCase",
     method: str = "auto",
     time_limit: float = 15,
     threads: int | None = None,
@@ -31,6 +35,8 @@ def solve(
     seed: int = 0,
     solver: str = "cbc",
     separation: str | None = None,
+    boosts: Iterable[str] | None = None,
+    psi: int | None = None,
     warm_start: Plan | None = None,
     on_plan: Callable[[Plan], object] | None = None,
     on_progress: Callable[[Progress], object] | None = None,
@@ -43,16 +49,20 @@ def solve(
     `threads` defaults to the cores available. `solver` and `separation` set up the MILP methods.
     `warm_start` is an earlier plan whose orders are tried first. `on_plan` gets each better plan,
     and `on_progress` each better cost or bound. Ctrl-C returns the best plan so far.
+
+    An Area gives an AreaPlan, and a DisplibProblem a DisplibSolution. They have methods of their
+    own; `boosts` sets up recife-milp, and `psi` roma.
     """
     started = time.perf_counter()
-    if not isinstance(case, Case):
-        raise InputError(f"solve needs a Case, such as linectl.read returns, not {quoted(case)}")
     if not isinstance(warm_start, Plan | None):
         raise InputError(f"warm_start must be a Plan, not {quoted(warm_start)}")
-    _check_choice("method", method, METHODS)
+    is_line = isinstance(case, Case)
+    if is_line and (boosts is not None or psi is not None):
+        raise InputError("boosts and psi are for control areas and DISPLIB, not for a line")
+    _check_choice("method", method, METHODS if is_line else methods.AREA)
     _check_choice("objective", objective, OBJECTIVES)
     alternatives = values.whole(alternatives, "alternatives", 0, MAX_ALTERNATIVES)
-    if method in rules.RULES and (alternatives or objective != "cost"):
+    if is_line and method in rules.RULES and (alternatives or objective != "cost"):
         wanted = "alternatives" if alternatives else f"objective {objective}"
         raise InputError(f"{method} is a rule of thumb; for {wanted}, choose an exact method")
 
@@ -70,6 +80,11 @@ def solve(
         separation=separation,
         on_progress=report_progress if on_progress else None,
     )
+    if not isinstance(case, Case):
+        from linectl.area.solving import Method, Solve
+
+        routed = Solve(Method(method, solver, boosts, psi), settings, started, warm_start, on_plan)
+        return routed.plan(case, objective, alternatives)
     runner = Runner(methods.resolve(method), settings)
     job = _Solve(runner, objective, started)
     price = price and bool(case.pins or case.closures)

@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -10,6 +10,9 @@ from linectl import formats
 from linectl.formats.files import PathLike
 from linectl.model import Case, InputError
 from linectl.model.errors import quoted
+
+if TYPE_CHECKING:
+    from linectl.formats.reading import AnyCase
 
 _OPTIONS = (
     click.option(
@@ -46,6 +49,10 @@ class Reading:
 
     def read(self, path: PathLike) -> Case:
         """Return the case at `path`. `linectl.read(path, **reading.options)` is the same."""
+        return formats.read(path, kind=Case, **self.options)
+
+    def read_any(self, path: PathLike) -> "AnyCase":
+        """Return the case of a line, the control area or the DISPLIB problem at `path`."""
         return formats.read(path, **self.options)
 
 

@@ -2,27 +2,32 @@
 
 import datetime as dt
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, cast
 
-from linectl.formats import case_json, encoding, files, json_text, plan_json, updates
-from linectl.formats.files import PathLike
+from linectl.formats import case_json, encoding, files, json_text, plan_json, routed, updates
+from linectl.formats.files import OLD_EXCEL, ZIP, PathLike
 from linectl.formats.imported import Imported, Options
 from linectl.model import Case, InputError, Plan, values
 from linectl.model.errors import within
 
-_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_FLAGS = {"routes": "route", "double_track": "double-track"}
+if TYPE_CHECKING:
+    from typing_extensions import TypeVar
 
-# JSON documents other than cases: how to recognise each kind, and how to build it.
-_DOCUMENTS: list[tuple[Callable[[Any], bool], Callable[[Any], Any]]] = []
+    from linectl.model.area import Area
+    from linectl.model.displib import DisplibProblem
+
+    AnyCase = Case | Area | DisplibProblem
+    Kind = TypeVar("Kind", bound=AnyCase, default=AnyCase)
+
+_FLAGS = {"routes": "route", "double_track": "double-track"}
 
 
 def read(
     path: PathLike,
     *,
+    kind: "type[Kind] | None" = None,
     delays: updates.Delays | None = None,
     now: int | str | dt.time | None = None,
     date: str | dt.date | None = None,
@@ -31,8 +36,11 @@ def read(
     stations: PathLike | None = None,
     double_track: bool = False,
     realtime: PathLike | None = None,
-) -> Case:
+) -> "Kind":
     """Read a case from JSON, tables (CSV folder or workbook), a GTFS feed or dispatching XML.
+
+    A JSON file may also hold an Area or a DisplibProblem. `kind`, one of the three classes, refuses
+    the others, and tells a type checker what comes back.
 
     `delays` maps "train" or "train@station" to seconds, or to text such as "12m". `now` moves the
     clock and, unless positions are reported, places the trains. The other options are for GTFS.
@@ -50,20 +58,22 @@ def read(
     )
     with within(path):
         imported = _import(path, options)
-        if not isinstance(imported.case, Case):
-            if delays or now is not None:
-                raise InputError("--delay and --now apply only to the case of a line")
-            return imported.case
-    return updates.updated(imported, delays, now)
+        routed.check_kind(imported.case if isinstance(imported, Imported) else imported, kind)
+        if not isinstance(imported, Imported):
+            if now is not None:
+                raise InputError("--now applies only to the case of a line")
+            return cast("Kind", routed.delayed(imported, delays) if delays else imported)
+    return cast("Kind", updates.updated(imported, delays, now))
 
 
 def read_plan(path: PathLike) -> Plan:
     """Read a JSON plan file. `check` says whether the plan is valid."""
     with within(path):
         data = files.read_bytes(path)
-        if data.startswith(_ZIP) or (_first_mark(data) not in "{[" and _is_table(path)):
+        if data.startswith(ZIP) or (_first_mark(data) not in "{[" and _is_table(path)):
             raise InputError("a plan in a table cannot be read back. Write it with -o plan.json")
-        return plan_json.from_document(json_text.parse(data))
+        document = json_text.parse(data)
+        return routed.plan_in(document) or plan_json.from_document(document)
 
 
 def is_source(path: PathLike) -> bool:
@@ -79,17 +89,17 @@ def is_source(path: PathLike) -> bool:
     return is_feed(bundle) or holds_tables(bundle)
 
 
-def _import(path: PathLike, options: Options) -> Imported:
+def _import(path: PathLike, options: Options) -> "Imported | Area | DisplibProblem":
     name = Path(os.path.abspath(path)).name
     if os.path.isdir(path):
         return _import_files(Path(path), name, options)
-    if os.path.isfile(path) and _head(path).startswith(_ZIP):  # a feed may be too big to load
+    if os.path.isfile(path) and _head(path).startswith(ZIP):  # a feed may be too big to load
         return _import_files(Path(path), Path(name).stem, options)
     data = files.read_bytes(path)
-    if data.startswith(_ZIP):
+    if data.startswith(ZIP):
         return _import_files(data, Path(name).stem, options)
     _refuse_options(options)
-    if data.startswith(_OLD_EXCEL):
+    if data.startswith(OLD_EXCEL):
         return _import_workbook(data, Path(name).stem)
     mark = _first_mark(data)
     if mark == "<":
@@ -102,8 +112,7 @@ def _import(path: PathLike, options: Options) -> Imported:
             "or the folder of the GTFS feed"
         )
     document = json_text.parse(data)
-    builders = (build for recognises, build in _DOCUMENTS if recognises(document))
-    return Imported(next(builders, case_json.from_document)(document))
+    return routed.problem_in(document) or Imported(case_json.from_document(document))
 
 
 def _import_files(source: Path | bytes, name: str, options: Options) -> Imported:
@@ -117,7 +126,7 @@ def _import_files(source: Path | bytes, name: str, options: Options) -> Imported
         from linectl.formats.gtfs.reading import from_bundle
 
         return from_bundle(bundle, name, options)
-    if not workbook.is_workbook(bundle) and not finding.csv_files(bundle):
+    if not workbook.is_workbook(bundle) and not finding.table_files(bundle):
         raise InputError(
             "it holds neither tables (stations.csv, timetable.csv) nor a GTFS feed (stop_times.txt)"
         )
@@ -126,7 +135,7 @@ def _import_files(source: Path | bytes, name: str, options: Options) -> Imported
         return _import_workbook(
             files.read_bytes(source) if isinstance(source, Path) else source, name
         )
-    return Imported(reading.from_sheets(finding.csv_sheets(bundle), name))
+    return Imported(reading.from_sheets(finding.file_sheets(bundle), name))
 
 
 def _import_workbook(data: bytes, name: str) -> Imported:

@@ -2,28 +2,37 @@
 
 import os
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from linectl.formats import case_json, files, json_text, plan_json
+from linectl.formats import case_json, files, json_text, plan_json, routed
 from linectl.formats.files import PathLike
 from linectl.model import Case, InputError, Plan
-from linectl.model.errors import quoted
+
+if TYPE_CHECKING:
+    from linectl.formats.reading import AnyCase
 
 
-def write(item: Case | Plan, path: PathLike, *, case: Case | None = None) -> None:
+def write(item: "AnyCase | Plan", path: PathLike, *, case: Case | None = None) -> None:
     """Write a case or a plan. A file appears whole or not at all.
 
     A case goes to .json, to .xlsx, or to a folder of CSV files if the path has no suffix. A plan
     goes to .json, .csv or .xlsx; for the last two, one that was read from a file needs its `case`.
+    An area, a DISPLIB problem and their plans go to .json.
     """
-    if not isinstance(item, Case | Plan):
-        raise InputError(f"only a case or a plan can be written, not {quoted(item)}")
-    write_as(item, path, check_output(type(item), path), case)
+    if isinstance(item, Case) or type(item) is Plan:
+        write_as(item, path, check_output(type(item), path), case)
+    else:
+        text = routed.text_of(item)
+        check_output(type(item), path)
+        files.write_text(path, text)
 
 
 def check_output(kind: type, path: PathLike) -> str:
     """Refuse a path to which a Case or a Plan cannot be written. Return json, csv or xlsx."""
     suffix = Path(path).suffix.lower()
     is_case = issubclass(kind, Case)
+    if not is_case and kind is not Plan and suffix in (".csv", ".xlsx"):
+        raise InputError(f"{path}: areas, DISPLIB problems and their plans are written as .json")
     if suffix in (".ods", ".xls", ".xlsm", ".tsv", ".xml", ".zip") or (
         is_case and suffix == ".csv"
     ):

@@ -7,6 +7,7 @@ from linectl.cli.exits import Exit
 from linectl.cli.overruling import Overruling, overruling_options
 from linectl.cli.showing import Showing, showing_options
 from linectl.cli.source import Reading, reading_options
+from linectl.model import Case
 
 
 @click.command("check")
@@ -24,6 +25,13 @@ def command(
     Exit codes: 0 nothing to report, 1 conflicts or a plan that is not valid, 2 bad input.
     """
     showing.check_paths({"CASE": source, "PLAN": plan_path})
-    case = overruling.apply(reading.read(source))
+    case = reading.read_any(source)
     plan = None if plan_path is None else formats.read_plan(plan_path)
-    raise SystemExit(Exit.CONFLICTS if showing.checked(case, plan) else Exit.OK)
+    if isinstance(case, Case):
+        found = showing.checked(overruling.apply(case), plan)
+    else:
+        from linectl.cli import areas
+
+        areas.refuse_line_options(case, showing, overruling)
+        found = areas.show_check(case, plan, showing)
+    raise SystemExit(Exit.CONFLICTS if found else Exit.OK)

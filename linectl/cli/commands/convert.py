@@ -7,7 +7,7 @@ import click
 from linectl.cli.source import Reading, reading_options
 from linectl.formats import check_output
 from linectl.formats.notices import counted
-from linectl.formats.writing import write_as
+from linectl.formats.writing import write, write_as
 from linectl.model import Case, InputError
 from linectl.views.text import printable
 
@@ -24,16 +24,31 @@ from linectl.views.text import printable
 @click.option(
     "--to",
     "form",
-    type=click.Choice(["json", "csv", "xlsx"]),
+    type=click.Choice(["json", "csv", "xlsx", "displib"]),
     help="The format. Default: what the name of OUT says.",
 )
+@click.option(
+    "--cost-scale",
+    type=click.IntRange(1),
+    metavar="N",
+    help="DISPLIB: multiply the costs by N, to make them whole numbers.",
+)
 @reading_options
-def command(source: str, output: str, form: str | None, reading: Reading) -> None:
-    """Write a case from any source as JSON, a folder of CSV files or a workbook."""
+def command(
+    source: str, output: str, form: str | None, cost_scale: int | None, reading: Reading
+) -> None:
+    """Write a case from any source as JSON, a folder of CSV files, a workbook or DISPLIB."""
+    if cost_scale and form != "displib":
+        raise InputError("--cost-scale needs --to displib")
     form = form or check_output(Case, output)
     if os.path.exists(output) and os.path.exists(source) and os.path.samefile(source, output):
         raise InputError(f"{output}: it is the source itself. Write to another place")
     case = reading.read(source)
-    write_as(case, output, form)
+    if form == "displib":
+        from linectl.area.export import to_displib
+
+        write(to_displib(case, cost_scale or 1), output)
+    else:
+        write_as(case, output, form)
     size = f"{counted(len(case.stations), 'station')}, {counted(len(case.trains), 'train')}"
     click.echo(printable(f"Wrote {output}: {size}"), err=True)

@@ -4,13 +4,13 @@ from typing import Any
 
 import click
 
-from linectl import formats
+from linectl import formats, methods
 from linectl.cli.exits import Exit, exit_for
 from linectl.cli.overruling import Overruling, overruling_options
 from linectl.cli.showing import Showing, showing_options
 from linectl.cli.source import Reading, reading_options
 from linectl.desk.objectives import OBJECTIVES
-from linectl.model import Plan, Status
+from linectl.model import Case, Plan, Status
 from linectl.solve import METHODS, solve
 from linectl.views.progress import live_progress
 
@@ -21,9 +21,10 @@ from linectl.views.progress import live_progress
 @showing_options
 @click.option(
     "--method",
-    type=click.Choice(METHODS),
+    type=click.Choice(list(dict.fromkeys(METHODS + methods.AREA))),
     default="auto",
-    help="An exact method (default: auto), or one of the last three, which are rules of thumb.",
+    help="Default: auto. The last four are for control areas and DISPLIB; the three before them "
+    "are rules of thumb.",
 )
 @click.option("--time-limit", type=float, default=15, metavar="SECONDS", help="Default: 15.")
 @click.option("--threads", type=int, metavar="N", help="Default: the cores available.")
@@ -42,6 +43,12 @@ from linectl.views.progress import live_progress
     metavar="N",
     help="Also find the N next best plans that differ in a meet or an overtake.",
 )
+@click.option(
+    "--boosts",
+    metavar="NAME,...",
+    help="recife-milp: its boosting methods, or all or none. Default: the paper's best.",
+)
+@click.option("--psi", type=int, metavar="N", help="roma: the reroutings tried at a time.")
 @overruling_options
 @click.option(
     "--price/--no-price",
@@ -66,12 +73,21 @@ def command(
     if output is not None:
         formats.check_output(Plan, output)
     showing.check_paths({"CASE": source}, {"-o": output})
-    case = overruling.apply(reading.read(source))
+    case = reading.read_any(source)
+    if isinstance(case, Case):
+        case = overruling.apply(case)
+    else:
+        from linectl.cli import areas
+
+        areas.refuse_line_options(case, showing, overruling, output)
     earlier = None if warm_start is None else formats.read_plan(warm_start)
     with live_progress(options["time_limit"]) as on_progress:
         plan = solve(case, warm_start=earlier, on_progress=on_progress, **options)
     if output is not None:
         formats.write(plan, output)
-    showing.solved(case, plan, options["alternatives"], output)
+    if isinstance(case, Case):
+        showing.solved(case, plan, options["alternatives"], output)
+    else:
+        areas.show_plan(case, plan, showing, output)
     cut_short = plan.interrupted and plan.status == Status.UNKNOWN
     raise SystemExit(Exit.INTERRUPTED if cut_short else exit_for(plan.status))

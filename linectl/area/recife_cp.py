@@ -1,0 +1,12 @@
+"""RECIFE-CP. Import this only in a child process, as it loads OR-Tools."""
+
+from linectl.area.board import Board
+from linectl.area.child import served
+from linectl.area.cp_model import optimise
+from linectl.area.network import Network
+from linectl.area.recife import two_steps
+
+
+@served
+def run(network: Network, board: Board) -> None:
+    two_steps(network, board, optimise, 10)

@@ -1,0 +1,151 @@
+"""A first solution by insertion, and better ones by taking a few trains out and putting them back."""
+
+import math
+import random
+from collections.abc import Collection, Sequence
+
+from linectl.area.board import Board
+from linectl.area.insertion import Bookings
+from linectl.area.network import NEVER, Network, Path, Solution
+from linectl.area.timing import Stay, earliest_times, orders, settled, stays_of
+
+
+class Reinsertion:
+    """Insertion only proposes paths and orders. `timing.settled` times them, or rejects them."""
+
+    def __init__(self, network: Network, seed: int) -> None:
+        self.network, self.random = network, random.Random(seed)
+        self._stays: dict[int, tuple[Path, list[Stay]]] = {}  # by train, of its latest path
+        self._entry: list[int] = []  # by train, when it first wants a resource
+        self._footing: list[list[Stay]] = []  # by train, what it holds before it can be held back
+        self._alone = [0] * len(network.steps)
+        for train in network.trains:
+            path, times = Bookings(network).cheapest(train) or ([], [])
+            for step, time in zip(path, times, strict=True):
+                self._alone[step] = time
+            stays = stays_of(network, path) if path else []
+            self._entry.append(min((self._alone[stay.start] for stay in stays), default=0))
+            self._footing.append([s for s in stays if network.steps[s.start].latest < NEVER])
+        holds = [step.duration + step.holds[0].release for step in network.steps if step.holds]
+        usual = sorted(hold for hold in holds if hold < NEVER)
+        self._scale = usual[len(usual) * 3 // 4] if usual else 1  # how long a train is in the way
+
+    def construct(self, board: Board, attempts: int) -> None:
+        """Insert the trains by their entries. One that finds no way goes earlier the next time."""
+        order = sorted(self.network.trains, key=lambda t: (not self._footing[t], self._entry[t]))
+        blank = Solution([[] for _ in order], [0] * len(self.network.steps), NEVER)
+        for attempt in range(attempts):
+            if board.best or (attempt and not board.open):
+                return
+            linger = int(self._scale * self.random.uniform(0, 1 + attempt % 16))
+            found = self._insert(blank, order, linger=linger)
+            if isinstance(found, int):
+                place = order.index(found)
+                order.insert(self.random.randrange(place + 1), order.pop(place))
+            elif not board.offer(found):
+                self.random.shuffle(order)
+
+    def improve(self, board: Board, moves: int) -> None:
+        """Anneal from the best solution for a number of moves, or for the board's time."""
+        current, choose, seconds = board.best, self.random, board.seconds_left
+        for move in range(moves):
+            if current is None or not board.open:
+                return
+            trains = self.related(current, choose.choice((1, 2, 2, 3, 3, 4, 5)))
+            choose.shuffle(trains)
+            left = min(1 - move / moves, board.seconds_left / seconds)
+            heat = HEAT * left * board.cost / len(current.paths)
+            most = current.cost + int(-heat * math.log(1 - choose.random()))
+            push = int(self._scale * choose.choice(PUSH) * choose.random())
+            rest = self._without(current, trains)
+            found = self._insert(
+                rest, trains, push=push, most=most, linger=int(self._scale * choose.random() * 3)
+            )
+            board.statistics["reinsertions"] += 1
+            if isinstance(found, Solution) and found.cost <= most:
+                board.offer(current := found)
+
+    def related(self, solution: Solution, count: int) -> list[int]:
+        """Pick a train, likelier if it is costly, and others that wait for those picked or they for."""
+        network, times, choose = self.network, solution.times, self.random
+        near: list[list[int]] = [[] for _ in network.trains]
+        for tail, head, gap in orders(self._all_stays(solution.paths), times):
+            slack = times[head] - times[tail] - gap
+            if slack < self._scale:
+                one, other = network.train_of[tail], network.train_of[head]
+                near[one] += [other] * (1 if slack else 8)
+                near[other] += [one] * (1 if slack else 8)
+        costs = [sum(network.path_costs(path, times)) for path in solution.paths]
+        mean = sum(costs) / len(costs) + 1
+        trains = choose.choices(network.trains, [cost + mean for cost in costs])
+        while len(trains) < min(count, len(costs)):
+            others = [t for train in trains for t in near[train] if t not in trains]
+            trains.append(choose.choice(others or [t for t in network.trains if t not in trains]))
+        return trains
+
+    def _stays_of(self, train: int, path: Path) -> list[Stay]:
+        known = self._stays.get(train)
+        if known is None or known[0] != path:
+            known = self._stays[train] = path, stays_of(self.network, path)
+        return known[1]
+
+    def _all_stays(self, paths: Sequence[Path]) -> list[Stay]:
+        return [s for train, path in enumerate(paths) if path for s in self._stays_of(train, path)]
+
+    def _without(self, solution: Solution, trains: Collection[int]) -> Solution:
+        paths = [[] if train in trains else path for train, path in enumerate(solution.paths)]
+        arcs = orders(self._all_stays(paths), solution.times)
+        times = earliest_times(self.network, paths, arcs)
+        return self.network.solution(paths, times or solution.times)
+
+    def _insert(
+        self, rest: Solution, trains: Sequence[int], linger: int, push: int = 0, most: int = NEVER
+    ) -> Solution | int | None:
+        """Add trains to a partial solution. Return the train that found no way, if one did not."""
+        network, paths, times = self.network, list(rest.paths), list(rest.times)
+        bookings = Bookings(network)
+        bookings.book(self._all_stays(paths), times)
+        for train in trains:
+            footing = [s._replace(release=s.release + linger) for s in self._footing[train]]
+            bookings.book(footing, self._alone)
+        budget = most if network.minimax or most == NEVER else most - rest.cost
+        for train in trains:
+            bookings.cancel(self._footing[train])
+            banned, floors = self._ties(train, paths, times)
+            limit = NEVER if network.minimax else budget
+            found = bookings.cheapest(train, push=push, most=limit, banned=banned, floors=floors)
+            if found is None:
+                return train
+            paths[train] = found[0]
+            for step, time in zip(*found, strict=True):
+                times[step] = time
+            bookings.book(self._stays_of(train, paths[train]), times)
+            if budget < NEVER:
+                budget -= sum(network.path_costs(paths[train], times))
+        return settled(network, paths, times, self._all_stays(paths))
+
+    def _ties(
+        self, train: int, paths: Sequence[Path], times: Sequence[int]
+    ) -> tuple[set[int], dict[int, int]]:
+        """Return the steps that the placed trains rule out for one, and when they let it go on."""
+        network, banned, floors = self.network, set(), dict[int, int]()
+        owner = network.train_of
+        for one, other in network.couplings:
+            for mine, theirs in (one, other), (other, one):
+                if mine and owner[mine[0]] == train:
+                    path = paths[owner[theirs[0]]] if theirs else [-1]
+                    if path and set(theirs).isdisjoint(path):
+                        banned.update(mine)
+        for tails, heads, gap in network.waits:
+            if owner[heads[0]] == train:
+                path = paths[owner[tails[0]]]
+                known = [times[step] for step in tails if step in path]
+                time = min(known or [network.steps[step].earliest for step in tails]) + gap
+                floors |= {head: max(time, floors.get(head, 0)) for head in heads}
+        return banned, floors
+
+
+import os
+
+HEAT = float(os.environ.get("HEAT", 0.1))
+PUSH = eval(os.environ.get("PUSH", "(0,0,1,2)"))

@@ -1,0 +1,48 @@
+"""What `solve` and `check` do with a control area or a DISPLIB problem."""
+
+from linectl import formats
+from linectl.check import check
+from linectl.cli.overruling import Overruling
+from linectl.cli.showing import Showing, _is_stdout, _most, _print
+from linectl.model import InputError, Plan
+from linectl.model.area import Area
+from linectl.model.displib import DisplibProblem
+from linectl.views import area_text
+
+
+def refuse_line_options(
+    problem: Area | DisplibProblem,
+    showing: Showing,
+    overruling: Overruling,
+    output: str | None = None,
+) -> None:
+    if output is not None:
+        formats.check_output(type(problem), output)
+    if overruling:
+        raise InputError("pins, closures and turnarounds can be given as flags only for a line")
+    if showing.report is not None:
+        raise InputError("--report is for lines. For a control area, --graph draws blocking times")
+    if showing.graph is not None and not isinstance(problem, Area):
+        raise InputError("--graph cannot draw a DISPLIB problem, which has no geography")
+
+
+def show_plan(
+    problem: Area | DisplibProblem, plan: Plan, showing: Showing, output: str | None
+) -> None:
+    _print(area_text.plan_lines(problem, plan), _is_stdout(output))
+    _draw(problem, plan, showing)
+
+
+def show_check(problem: Area | DisplibProblem, plan: Plan | None, showing: Showing) -> bool:
+    """Show a plan's faults or the coming conflicts, and return whether there are any."""
+    faults = check(problem, plan)
+    _print(area_text.check_lines(problem, plan, faults, _most()))
+    _draw(problem, plan, showing)
+    return bool(faults)
+
+
+def _draw(problem: Area | DisplibProblem, plan: Plan | None, showing: Showing) -> None:
+    if showing.graph is not None and isinstance(problem, Area):
+        from linectl.views.blocking import write_diagram
+
+        write_diagram(problem, plan, showing.graph, showing.window)
