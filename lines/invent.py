@@ -7,7 +7,6 @@ Lamorgese and Mannino (2012); distances, tracks, times and delays are made up he
 import math
 import random
 import sys
-from collections import Counter
 from pathlib import Path
 
 import linectl
@@ -82,7 +81,9 @@ class Timetabler:
 
     def __init__(self, stations: list[Station]) -> None:
         self.stations = stations
-        self.taken: Counter[tuple[str, int, int]] = Counter()  # by kind of place, index and tick
+        ticks = 36 * 3600 // TICK
+        self.standing = [[0] * ticks for _ in stations]  # trains, by station and tick
+        self.busy = [[False] * ticks for _ in stations[1:]]  # by link and tick
 
     def lay(self, way: range, wish: int, fast: bool) -> list[Stop]:
         calls = [not fast or self.stations[s].tracks > 2 or s in (way[0], way[-1]) for s in way]
@@ -98,11 +99,12 @@ class Timetabler:
         ]
         path, stops = min(paths)[1], []
         for index, (here, (arrival, departure)) in enumerate(zip(way, path, strict=True)):
-            self.taken.update(("station", here, t) for t in range(arrival - 1, departure + 2))
+            for tick in range(arrival - 1, departure + 2):
+                self.standing[here][tick] += 1
             last = index == len(runs)
             if not last:
                 link, end = min(here, here + way.step), path[index + 1][0]
-                self.taken.update(("link", link, t) for t in range(departure - 2, end + 2))
+                self.busy[link][departure - 2 : end + 2] = [True] * (end - departure + 4)
             times = arrival * TICK if index else None, None if last else departure * TICK
             cost = None if calls[index] else "none"
             run = None if last else runs[index]
@@ -120,14 +122,16 @@ class Timetabler:
             patience = 80 if index and tracks > 1 else 0
             onward: dict[int, list[tuple[int, int]]] = {}
             tried = 0
+            busy = self.busy[link]
             for arrival, path in reached.items():
-                for tick in range(arrival, arrival + dwell + patience + 1):
-                    if self.taken["station", here, tick] >= tracks:
+                first = max(arrival + dwell, tried + 1)
+                if max(self.standing[here][arrival:first], default=0) >= tracks:
+                    continue
+                for tick in range(first, arrival + dwell + patience + 1):
+                    if self.standing[here][tick] >= tracks:
                         break
-                    if tick < arrival + dwell or tick <= tried:
-                        continue
                     tried = tick
-                    if not any(self.taken["link", link, t] for t in range(tick, tick + run)):
+                    if not any(busy[tick : tick + run]):
                         onward[tick + run] = [*path, (arrival, tick)]
             reached = dict(sorted(onward.items())[:80])
         return [*reached[min(reached)], (min(reached),) * 2] if reached else None

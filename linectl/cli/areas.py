@@ -3,7 +3,7 @@
 from linectl import formats
 from linectl.check import check
 from linectl.cli.overruling import Overruling
-from linectl.cli.showing import Showing, _is_stdout, _most, _print
+from linectl.cli.showing import Showing, is_stdout, most_rows, print_lines
 from linectl.model import InputError, Plan
 from linectl.model.area import Area
 from linectl.model.displib import DisplibProblem
@@ -29,14 +29,14 @@ def refuse_line_options(
 def show_plan(
     problem: Area | DisplibProblem, plan: Plan, showing: Showing, output: str | None
 ) -> None:
-    _print(area_text.plan_lines(problem, plan), _is_stdout(output))
+    print_lines(area_text.plan_lines(problem, plan), is_stdout(output))
     _draw(problem, plan, showing)
 
 
 def show_check(problem: Area | DisplibProblem, plan: Plan | None, showing: Showing) -> bool:
     """Show a plan's faults or the coming conflicts, and return whether there are any."""
     faults = check(problem, plan)
-    _print(area_text.check_lines(problem, plan, faults, _most()))
+    print_lines(area_text.check_lines(problem, plan, faults, most_rows()))
     _draw(problem, plan, showing)
     return bool(faults)
 

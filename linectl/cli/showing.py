@@ -44,18 +44,18 @@ class Showing(NamedTuple):
             if not self.report.lower().endswith((".html", ".htm")):
                 raise InputError(f"{self.report}: the name of a report must end in .html")
             files.check_writable(self.report)
-        _check_distinct(read, {**(written or {}), "--graph": self.graph, "--report": self.report})
+        check_distinct(read, {**(written or {}), "--graph": self.graph, "--report": self.report})
 
     def solved(self, case: Case, plan: Plan, alternatives: int, output: str | None) -> None:
         """Show the result of a solve, whose plan has gone to `output`."""
-        briefing, aside = Briefing(case, plan, solved=True), _is_stdout(output)
-        _print(terminal.plan_lines(briefing, _most(), alternatives), aside)
+        briefing, aside = Briefing(case, plan, solved=True), is_stdout(output)
+        print_lines(terminal.plan_lines(briefing, most_rows(), alternatives), aside)
         self._write(briefing)
 
     def checked(self, case: Case, plan: Plan | None) -> bool:
         """Show a plan's faults or a case's conflicts, and return whether there are any."""
         briefing = Briefing(case, plan)
-        _print(terminal.check_lines(briefing, _most()))
+        print_lines(terminal.check_lines(briefing, most_rows()))
         self._write(briefing)
         return bool(briefing.conflicts if plan is None else briefing.faults)
 
@@ -88,7 +88,8 @@ def showing_options(command: Callable[..., Any]) -> Callable[..., Any]:
     return gathered
 
 
-def _check_distinct(read: Mapping[str, str | None], written: Mapping[str, str | None]) -> None:
+def check_distinct(read: Mapping[str, str | None], written: Mapping[str, str | None]) -> None:
+    """Refuse to write over an input, or to write two things to one file."""
     seen = {os.path.realpath(path): name for name, path in read.items() if path is not None}
     for name, path in written.items():
         if path is not None and (os.path.isfile(path) or not os.path.exists(path)):
@@ -97,18 +98,19 @@ def _check_distinct(read: Mapping[str, str | None], written: Mapping[str, str | 
                 raise InputError(f"{path}: {name} would overwrite {other}; choose another file")
 
 
-def _most() -> int | None:
+def most_rows() -> int | None:
+    """Return how many rows a table may have. A pipe or a file gets them all."""
     return _ROWS_ON_A_TERMINAL if sys.stdout.isatty() else None
 
 
-def _is_stdout(path: str | None) -> bool:
+def is_stdout(path: str | None) -> bool:
     try:
         return path is not None and os.path.samestat(os.stat(path), os.fstat(sys.stdout.fileno()))
     except (OSError, ValueError):
         return False
 
 
-def _print(lines: list[str], to_stderr: bool = False) -> None:
+def print_lines(lines: list[str], to_stderr: bool = False) -> None:
     plain = bool(os.environ.get("NO_COLOR")) or os.environ.get("TERM") == "dumb"
     try:
         click.echo("\n".join(lines), err=to_stderr, color=False if plain else None)

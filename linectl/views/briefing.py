@@ -124,7 +124,7 @@ class Briefing:
         total, knock_on = sum(run.delay for run in late), sum(run.knock_on for run in late)
         ends = f"{len(late):,} of {counted(len(runs), 'train')} end{'s' * (len(late) == 1)} late"
         if not self.planned:
-            return f"{ends} even with the line to itself, by {length(total)} in all."
+            return f"{ends} even if unhindered, by {length(total)} in all."
         part = length(knock_on) if knock_on else "none"
         return f"{ends}, by {length(total)} in all, of which {part} is knock-on."
 

@@ -2,10 +2,11 @@
 
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from math import sqrt
 
 import matplotlib
+from matplotlib import font_manager
 from matplotlib.figure import Figure
 
 from linectl.formats import files
@@ -29,7 +30,21 @@ def save_figure(figure: Figure, path: PathLike) -> None:
     ):
         figure.savefig(scratch, format=form, dpi=dpi, metadata=_UNDATED[form], facecolor="white")
     if missing and form != "svg":
-        warn(f"{path}: its font lacks some letters of the names. An .svg or a report shows them")
+        warn(f"{path}: no installed font has all the letters of its names")
+
+
+def fonts_for(text: str) -> list[str]:
+    """Return the usual font family, then installed ones for the letters that it lacks."""
+    families, wanted = ["sans-serif"], {ord(c) for c in text if not c.isascii()}
+    usual = font_manager.findfont(font_manager.FontProperties(family=families))
+    wanted -= font_manager.get_font(usual).get_charmap().keys()
+    for entry in sorted(font_manager.fontManager.ttflist, key=lambda entry: entry.name):
+        if wanted and (entry.style, entry.weight) == ("normal", 400) and "Resort" not in entry.name:
+            with suppress(OSError, RuntimeError):  # a font that is gone or damaged
+                if found := wanted & font_manager.get_font(entry.fname).get_charmap().keys():
+                    families.append(entry.name)
+                    wanted -= found
+    return families
 
 
 @contextmanager

@@ -16,8 +16,10 @@ from matplotlib.patches import Patch
 from linectl.formats.files import PathLike
 from linectl.model import clock
 from linectl.views.briefing import Briefing
-from linectl.views.figures import save_figure
+from linectl.views.figures import fonts_for, save_figure
 from linectl.views.graph_axes import (
+    BAND,
+    GRID,
     INK,
     MUTED,
     NAME_SIZE,
@@ -38,8 +40,10 @@ _MOST_LABELS = 600
 
 
 def write_graph(briefing: Briefing, path: PathLike, window: Window | None = None) -> None:
-    with style.context("default"):
-        scene, figure = Scene(briefing, window), Figure()
+    scene = Scene(briefing, window)
+    texts = [briefing.title, *scene.names, *(trace.label for trace in scene.traces)]
+    with style.context("default"), style.context({"font.family": fonts_for("".join(texts))}):
+        figure = Figure()
         draw(fitted_axes(figure, scene), briefing, scene)
         save_figure(figure, path)
 
@@ -52,7 +56,7 @@ def fitted_axes(figure: Figure, scene: Scene) -> Axes:
     height = min(max(height, 3.6, len(scene.names) * 1.25 * ROW / 72), 90)
     slope = height * (end - start) / usual_run(scene) / 4  # at which a train falls four in one
     width = min(max(9.5, 1.4 * min(height, 9), min(slope, len(shown) * 0.6), len(shown) * 0.24), 90)
-    left = max(text_width(shortened(name), NAME_SIZE) for name in scene.names) / 72 + 0.6
+    left = max(text_width(shortened(name), NAME_SIZE) for name in scene.names) / 72 + 0.65
     left, right, top, bottom = max(left, 1), 0.35, 0.85, 0.95
     across, down = left + width + right, top + height + bottom
     figure.set_size_inches(across, down)
@@ -77,7 +81,7 @@ def draw(axes: Axes, briefing: Briefing, scene: Scene) -> None:
         handles=painter.legend,
         loc="upper left",
         bbox_to_anchor=(0, -20 / height),
-        ncols=max(int(width / 92), 1),
+        ncols=_columns([str(entry.get_label()) for entry in painter.legend], width),
         frameon=False,
         fontsize=8,
         labelcolor=INK,
@@ -85,6 +89,13 @@ def draw(axes: Axes, briefing: Briefing, scene: Scene) -> None:
         columnspacing=1.6,
     )
     axes.set_ylabel(f"stations {note}", color=MUTED, size=8)
+
+
+def _columns(entries: list[str], width: float) -> int:
+    """Return the most columns in which a legend fits."""
+    widths = np.array([0.82 * text_width(entry, 8) + 36 for entry in entries])
+    counts = range(len(entries), 1, -1)
+    return next((n for n in counts if sum(map(max, np.array_split(widths, n))) <= width), 1)
 
 
 def _small(colour: str, size: float) -> dict[str, Any]:
@@ -128,6 +139,8 @@ class _Painter:
             self._marks(name, boxes, marker, 4.6, INK, INK if moved else "white", 6)
         if scene.now is not None and self._in_view([(scene.now, 0)]):
             self._axes.axvline(scene.now, color=INK, linewidth=0.9, linestyle=(0, (5, 2)), zorder=5)
+            ends = (scene.now, 0), (scene.now, len(scene.names) - 1)
+            self._placer.avoid(self._on_paper(ends), 3)
             self._axes.annotate(
                 f"now {clock(scene.now)}",
                 (scene.now, 1),
@@ -147,6 +160,8 @@ class _Painter:
         self._marks("conflict avoided", avoided, "x", 4.5, PURPLE, PURPLE, 3.5)
         self._areas(None, conflicts, facecolor=PURPLE, alpha=0.3)
         self._marks("conflict", conflicts, "X", 9, "white", PURPLE, 7)
+        if scene.double:
+            self.legend.append(Patch(label="double track", facecolor=BAND, edgecolor=GRID))
 
     def labels(self) -> None:
         traces = sorted(self._traces, key=lambda trace: not trace.late)

@@ -10,7 +10,7 @@ from linectl.model import clock
 from linectl.views.scene import Scene, tick_step
 from linectl.views.spacing import spread
 
-INK, MUTED, RULE, GRID = "#1c2530", "#66717d", "#b4bcc5", "#e7eaee"
+INK, MUTED, RULE, GRID, BAND = "#1c2530", "#66717d", "#b4bcc5", "#e1e5ea", "#f0f3f6"
 NAME_SIZE = 8.5
 ROW = 11.5  # points that a station's name needs
 _LONGEST_NAME = 60
@@ -64,7 +64,7 @@ def draw_frame(axes: Axes, scene: Scene) -> None:
     axes.grid(axis="x", which="major", color="#d5dae0", linewidth=0.6)
     axes.grid(axis="x", which="minor", color=GRID, linewidth=0.4)
     for link in scene.double:
-        axes.axhspan(*scene.positions[link : link + 2], color="#f0f3f6", linewidth=0, zorder=0)
+        axes.axhspan(*scene.positions[link : link + 2], color=BAND, linewidth=0, zorder=0)
     loops = [tracks is None or len(tracks) > 1 for tracks in scene.tracks]
     _rules(axes, [[(0, y), (1, y)] for y in scene.positions], loops)
     _names(axes, scene, loops, margin)

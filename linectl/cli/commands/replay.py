@@ -9,7 +9,7 @@ import click
 from linectl import formats
 from linectl.cli.exits import Exit, exit_for
 from linectl.cli.scenarios import scenario_options
-from linectl.cli.showing import _check_distinct, _is_stdout, _print
+from linectl.cli.showing import check_distinct, is_stdout, print_lines
 from linectl.cli.source import Reading, reading_options
 from linectl.formats import cells, files
 from linectl.live.planner import Options
@@ -83,7 +83,7 @@ def command(
         formats.check_output(Plan, output)
     if reports is not None:
         files.check_writable(reports)
-    _check_distinct({"CASE": source}, {"-o": output, "--reports": reports})
+    check_distinct({"CASE": source}, {"-o": output, "--reports": reports})
     case = _with_scenario(reading.read(source), **random)
     known = undelayed(case, _timetable(source, reading))
     day = Day(case, known, cells.duration(notice, "--notice", 60), blind)
@@ -98,7 +98,7 @@ def command(
     if reports is not None:
         lines = (json.dumps(replan.reports) + "\n" for replan in replays[0].replans)
         files.write_text(reports, "".join(lines))
-    _print(replay_lines(replays), _is_stdout(output) or _is_stdout(reports))
+    print_lines(replay_lines(replays), is_stdout(output) or is_stdout(reports))
     stuck = best.cost is not None and any(plan.cost is None for plan, _ in played)
     raise SystemExit(Exit.NO_PLAN if stuck else exit_for(best.status))
 

@@ -12,7 +12,7 @@ import click
 
 from linectl.cli.exits import Exit
 from linectl.cli.scenarios import scenario_options
-from linectl.cli.showing import _check_distinct, _is_stdout, _print
+from linectl.cli.showing import check_distinct, is_stdout, print_lines
 from linectl.cli.source import Reading, reading_options
 from linectl.cli.workers import worker_options
 from linectl.formats import cells, files
@@ -105,7 +105,7 @@ def command(
         write_plots(result, plot, case.name or Path(source).name, within)
     if written := [path for path in (output, summary, plot) if path is not None]:
         lines += ["", printable(f"Wrote {', '.join(written)}.")]
-    _print(lines, _is_stdout(output) or _is_stdout(summary))
+    print_lines(lines, is_stdout(output) or is_stdout(summary))
     raise SystemExit(_exit_code(result))
 
 
@@ -123,7 +123,7 @@ def _check_paths(
         if path is not None:
             files.check_writable(path)
     read = {"CASE": source, **{f"--what-if {text}": text for text in what_ifs}}
-    _check_distinct(read, {**written, "the journal": journal})
+    check_distinct(read, {**written, "the journal": journal})
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from linectl.cli.showing import _check_distinct
+from linectl.cli.showing import check_distinct
 from linectl.cli.source import Reading, reading_options
 from linectl.formats import files
 from linectl.live.dispatcher import Dispatcher
@@ -50,7 +50,7 @@ def command(
     options = {name: value for name, value in options.items() if value is not None}
     if state is not None:
         files.check_writable(state)
-        _check_distinct({"CASE": source}, {"--state": state})
+        check_distinct({"CASE": source}, {"--state": state})
     case = None if source is None else reading.read(source)
     if state is not None and os.path.isfile(state) and os.path.getsize(state):
         dispatcher = Dispatcher.load(state, **options)

@@ -87,7 +87,7 @@ def _data(
                 "name": name,
                 "position": position,
                 "tracks": tracks and len(tracks),
-                "lanes": [_shown(lane.track) for lane in occupancy.lanes],
+                "lanes": [lane.track and text.printable(lane.track) for lane in occupancy.lanes],
             }
             for name, position, tracks, occupancy in stations
         ],
@@ -114,12 +114,7 @@ def _data(
             for index, (run, trace) in enumerate(zip(runs, scene.traces, strict=True))
         ],
         "marks": [
-            {
-                **mark._asdict(),
-                "trains": [number[train] for train in mark.trains],
-                "track": _shown(mark.track),
-            }
-            for mark in found
+            {**mark._asdict(), "trains": [number[train] for train in mark.trains]} for mark in found
         ],
         "alternatives": _alternatives(briefing, scene, number),
     }
@@ -153,7 +148,3 @@ def _opening(scene: Scene, found: list[Mark]) -> Window:
 
 def _flat(points: list[Point]) -> list[float]:
     return [value for time, place in points for value in (time, round(place, 2))]
-
-
-def _shown(track: str | None) -> str | None:
-    return None if track is None else text.printable(track)

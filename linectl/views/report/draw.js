@@ -74,7 +74,8 @@ function drawClock(frame) {
     const time = tick * minor, x = xOf(time);
     addLine(frame, time % major ? "minor" : "major", x, 0, x, view.height);
     const label = clock(time).slice(0, major < 60 ? undefined : -3);
-    if (time % major === 0) add(strip, "text", { x, y: 19, "text-anchor": "middle" }, label);
+    const covered = data.now !== null && Math.abs(x - xOf(data.now)) < textWidth(`now ${label}${clock(data.now)}`) / 2;
+    if (time % major === 0 && !covered) add(strip, "text", { x, y: 19, "text-anchor": "middle" }, label);
   }
   if (data.now !== null && inView(data.now, data.now)) addFlag(xOf(data.now), `now ${clock(data.now)}`);
 }

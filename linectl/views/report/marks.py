@@ -18,7 +18,7 @@ class Mark(NamedTuple):
     text: str
     decided: bool = False  # a wait, or a meet or an overtake that is not the timetable's
     label: str = ""
-    track: str | None = None
+    lane: int | None = None  # of a closed station track
 
 
 def marks(briefing: Briefing, scene: Scene) -> list[Mark]:
@@ -44,7 +44,8 @@ def _marks(briefing: Briefing, scene: Scene) -> Iterator[Mark]:
                 what = f"{', '.join(conflict.trains)} {place}: {what}"
             yield Mark(kind, box, conflict.trains, what)
     for box, track, text in scene.closures:
-        yield Mark("closed", box, (), text[0].upper() + text[1:], track=track)
+        lane = None if track is None else (scene.tracks[int(box.top)] or ()).index(track)
+        yield Mark("closed", box, (), text[0].upper() + text[1:], lane=lane)
     for turn, box in zip(briefing.case.ties.turns, scene.turns, strict=True):
         trains = turn.source.inbound, turn.source.outbound
         leaves = clock(account.rows[turn.outbound.route][0].departure)

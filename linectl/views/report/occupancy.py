@@ -46,13 +46,18 @@ def occupancies(account: Account) -> list[Occupancy]:
                 leaves = max(account.rows[becomes[index]][0].departure, stop.departure)
                 stay = stay._replace(end=leaves, runs=(index, becomes[index]))
             stays[visit.station].append(stay)
-    return [
-        _occupancy(here, tracks or (), account.plan is not None, case.station_headway)
-        for here, tracks in zip(stays, case.line.tracks, strict=True)
-    ]
+    return [_occupancy(account, station, here) for station, here in enumerate(stays)]
 
 
-def _occupancy(stays: list[_Stay], tracks: tuple[str, ...], named: bool, headway: int) -> Occupancy:
+def _occupancy(account: Account, station: int, stays: list[_Stay]) -> Occupancy:
+    case, named = account.case, account.plan is not None
+    tracks, headway = case.line.tracks[station] or (), case.station_headway
+
+    def is_free(at: int, start: int, end: int) -> bool:
+        closures = case.ties.closed_tracks.get((station, at), ())
+        closed = any(start < each.until and each.start < end + headway for each in closures)
+        return not closed and free_from.get(at, start) <= start
+
     lanes = [Lane(track if named else None, 0, 0) for track in tracks] or [Lane(None, 0, 0)]
     free_from: dict[int, int] = {}
     lane_of: dict[int, int] = {}
@@ -63,7 +68,7 @@ def _occupancy(stays: list[_Stay], tracks: tuple[str, ...], named: bool, headway
             at = tracks.index(track)
         else:
             spare = (at for at, lane in enumerate(lanes) if lane.track is None)
-            at = next((at for at in spare if free_from.get(at, start) <= start), len(lanes))
+            at = next((at for at in spare if is_free(at, start, end)), len(lanes))
             lanes += [Lane(None, 0, 0)] * (at == len(lanes))
         lanes[at] = Lane(lanes[at].track, lanes[at].trains + 1, lanes[at].seconds + end - start)
         free_from[at] = end + headway

@@ -106,8 +106,8 @@ function boundsOf(mark) {
   if (mark.kind === "wait" || mark.kind === "turn") {
     ys = [yOf(top, data.trains[mark.trains[0]])];
   } else if (view.open.has(top)) {
-    const lane = mark.track === null ? -1 : data.stations[top].lanes.indexOf(mark.track);
-    ys = lane < 0 ? [view.tops[top] + 4, view.bottoms[top] - 4] : [view.tops[top] + (lane + 0.5) * LANE];
+    const whole = [view.tops[top] + 4, view.bottoms[top] - 4];
+    ys = mark.lane === null ? whole : [view.tops[top] + (mark.lane + 0.5) * LANE];
   }
   return [left, ys[0] - 4.5, right, ys.at(-1) + 4.5];
 }
