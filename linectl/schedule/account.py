@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from linectl.desk.alone import alone_times
 from linectl.model import Case, InputError, Plan, PlannedStop, Route, curve_cost
 from linectl.model.errors import quoted
+from linectl.schedule.alone import alone_times
 from linectl.schedule.checker import Rows
 from linectl.schedule.encounters import Encounter, encounters, timetable
 from linectl.schedule.forecast import unhindered

@@ -2,7 +2,7 @@ import pytest
 
 import linectl
 from linectl import Case, HoldPin, InputError, LinkClosure, TrackClosure
-from linectl.desk.alone import alone_times
+from linectl.schedule.alone import alone_times
 from tests.desk.cases import crossing, exact_methods, line, sample, train
 from tests.desk.enumeration import knock_on_then_cost, overruled_case, times_of
 from tests.support.brute_force import brute_force
