@@ -1,0 +1,25 @@
+"""The options that set up the MILP methods."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from linectl.milp.options import SEPARATIONS, SOLVERS
+
+
+def milp_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add --solver and --separation, which the command gets under those names."""
+    click.option(
+        "--separation",
+        type=click.Choice(SEPARATIONS),
+        help="MILP: find violated rows at integer nodes (lazy), in the cut callback (cuts, the "
+        "default), or only between solves (rounds, the default for HiGHS).",
+    )(command)
+    click.option(
+        "--solver",
+        type=click.Choice(list(SOLVERS)),
+        default="cbc",
+        help="MILP: the solver behind python-mip. Default: cbc.",
+    )(command)
+    return command
