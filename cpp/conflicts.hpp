@@ -1,24 +1,16 @@
 // The rules that given times break, kept up to date as the times move.
 #pragma once
 
-#include "colouring.hpp"
+#include "occupancy.hpp"
 
 namespace linectl {
-
-// Uses that cannot all overlap as they do, or else a choice of which no arc holds.
-struct Conflict {
-  Value time;
-  int one, other;         // two uses of a one-track resource, or -1
-  std::vector<int> crowd;  // or uses of a larger resource
-  int choice;             // or a choice
-  int order = -1;         // the search's cache of the Boolean that it would branch on
-};
 
 class Conflicts {
  public:
   Conflicts(const Problem& problem, Poll poll)
       : times(problem.earliest), problem_(problem), poll_(std::move(poll)),
-        resources_(problem.capacity.size()), active_(problem.jobs(), false),
+        resources_(problem.capacity.size()), stays_(problem.uses.size()),
+        state_(problem.uses.size(), kIgnored), active_(problem.jobs(), false),
         choices_of_(problem.jobs()) {
     active_[0] = true;
     for (int c = 0; c < count(problem.choices); ++c) {
@@ -32,20 +24,24 @@ class Conflicts {
 
   // From now on, look only at what lies wholly within these jobs.
   void focus(const std::vector<int>& jobs) {
-    for (int job : jobs_) active_[job] = false;
-    for (int r : in_use_) resources_[r] = Resource{std::move(resources_[r].stays), {}, false};
-    for (int r : in_use_) resources_[r].stays.clear();
+    for (int job : jobs_) {
+      active_[job] = false;
+      std::fill(state_.begin() + problem_.first_use[job], state_.begin() + problem_.first_use[job + 1], kIgnored);
+    }
+    for (int r : in_use_) resources_[r].clear();
     in_use_.clear();
+    moved_.clear();
     jobs_ = jobs;
     for (int job : jobs) active_[job] = true;
     choices_ = choices_of_[0];
     for (int job : jobs) {
       for (int use = problem_.first_use[job]; use < problem_.first_use[job + 1]; ++use) {
         if (!is_active(problem_.uses[use].end)) continue;
-        Resource& resource = resources_[problem_.uses[use].resource];
-        if (resource.stays.empty()) in_use_.push_back(problem_.uses[use].resource);
-        resource.stays.push_back({0, 0, use});
-        resource.stale = true;
+        Occupancy& resource = resources_[problem_.uses[use].resource];
+        if (resource.empty()) in_use_.push_back(problem_.uses[use].resource);
+        resource.add(stays_[use] = stay_of(problem_, use, times));
+        state_[use] = kStill;
+        ++work;
       }
       for (int c : choices_of_[job]) {
         const auto inside = [&](const Arc& a) { return is_active(a.tail) && is_active(a.head); };
@@ -53,31 +49,36 @@ class Conflicts {
         if (std::all_of(arcs.begin(), arcs.end(), inside)) choices_.push_back(c);
       }
     }
+    for (int r : in_use_) resources_[r].sort();
   }
 
   void move(int event, Value time) {
     if (times[event] == time) return;
     times[event] = time;
     for (int use : {problem_.use_from[event], problem_.use_until[event]}) {
-      if (use >= 0) resources_[problem_.uses[use].resource].stale = true;
+      if (use < 0 || state_[use] != kStill) continue;
+      state_[use] = kMoved;
+      moved_.push_back(use);
     }
   }
 
-  // Show the conflicts: at least one for every resource that has any. They last until the next call.
-  template <class Visit>
-  void for_each(Visit visit) {
+  // Lists of conflicts, none of them empty and each by rising time. They last until the next call.
+  const std::vector<const std::vector<Conflict>*>& lists() {
+    for (int use : moved_) {
+      const Stay stay = stay_of(problem_, use, times);
+      resources_[problem_.uses[use].resource].move(std::exchange(stays_[use], stay), stay);
+      state_[use] = kStill;
+    }
+    moved_.clear();
+    lists_.clear();
     for (int r : in_use_) {
-      if (resources_[r].stale) scan(r);
-      for (Conflict& conflict : resources_[r].conflicts) visit(conflict);
+      const std::vector<Conflict>& list = resources_[r].conflicts(problem_, poll_, work);
+      if (!list.empty()) lists_.push_back(&list);
     }
-    unmade_.clear();
-    for (int c : choices_) {
-      const auto& arcs = problem_.choices[c];
-      if (std::any_of(arcs.begin(), arcs.end(), [&](Arc a) { return a.slack(times) >= 0; })) continue;
-      unmade_.push_back({arcs.empty() ? 0 : times[arcs[0].tail], -1, -1, {}, c});
-    }
-    for (Conflict& conflict : unmade_) visit(conflict);
+    find_unmade_choices();
+    if (!unmade_.empty()) lists_.push_back(&unmade_);
     work += count(in_use_) / 8 + count(choices_) / 4;
+    return lists_;
   }
 
   // Show the arcs of which one must hold to end a conflict, each with its two uses (or -1).
@@ -99,79 +100,39 @@ class Conflicts {
 
   std::vector<Value> times;  // by event; change them through move()
   std::int64_t work = 0;
-  int most_per_resource = 64;
 
  private:
-  struct Resource {
-    std::vector<Stay> stays;
-    std::vector<Conflict> conflicts;
-    bool stale = false;
-  };
+  enum State : char { kIgnored, kStill, kMoved };
 
   bool is_active(int event) const { return active_[problem_.job_of[event]]; }
 
-  void scan(int r) {
-    Resource& resource = resources_[r];
-    std::vector<Stay>& stays = resource.stays;
-    resource.conflicts.clear();
-    for (Stay& stay : stays) stay = stay_of(problem_, stay.use, times);
-    for (auto it = stays.begin(); it != stays.end(); ++it) {  // they are nearly sorted already
-      if (it == stays.begin() || !(*it < it[-1])) continue;
-      std::rotate(std::upper_bound(stays.begin(), it, *it), it, it + 1);
-    }
-    work += 1 + count(stays) / 4;
-    sweep(stays, problem_.capacity[r], resource.conflicts);
-    if (problem_.listed[r] && resource.conflicts.empty()) colour(stays, resource.conflicts);
-    resource.stale = false;
-  }
-
-  // Every clique of an interval graph shows at some arrival.
-  void sweep(const std::vector<Stay>& stays, int capacity, std::vector<Conflict>& found) {
-    Value reach = -kInfinity;
-    for (const Stay& stay : stays) {
-      if (count(found) >= most_per_resource) return;
-      if (stay.start >= reach) {
-        present_.clear();
-      } else {
-        const auto gone = [&](const Stay& other) { return other.end <= stay.start; };
-        present_.erase(std::remove_if(present_.begin(), present_.end(), gone), present_.end());
+  void find_unmade_choices() {
+    unmade_.clear();
+    for (int c : choices_) {
+      const auto& arcs = problem_.choices[c];
+      if (std::any_of(arcs.begin(), arcs.end(), [&](Arc a) { return a.slack(times) >= 0; })) continue;
+      Value time = -kInfinity;
+      for (const Arc& arc : arcs) {
+        if (arc.head != kOrigin) time = std::max(time, times[arc.head]);
       }
-      if (capacity == 1) {
-        for (const Stay& other : present_) {
-          if (other.start < stay.end) found.push_back({stay.start, other.use, stay.use, {}, -1});
-        }
-      } else if (count(present_) >= capacity) {
-        found.push_back({stay.start, -1, -1, {stay.use}, -1});
-        for (int i = 0; i < capacity; ++i) found.back().crowd.push_back(present_[i].use);
-      }
-      present_.push_back(stay);
-      reach = std::max(reach, stay.end);
+      unmade_.push_back({time, -1, -1, {}, c});
     }
-  }
-
-  void colour(const std::vector<Stay>& stays, std::vector<Conflict>& found) {
-    for_each_cluster(stays, [&](auto begin, auto end) {
-      const auto tight = [&](const Stay& stay) {
-        const int list = problem_.uses[stay.use].tracks;
-        return list >= 0 && count(problem_.track_lists[list]) < end - begin;
-      };
-      if (std::none_of(begin, end, tight)) return;
-      work += 20 * (end - begin);
-      const std::vector<Stay> core = uncolourable(problem_, {begin, end}, poll_);
-      if (core.empty()) return;
-      found.push_back({core.back().start, -1, -1, {}, -1});
-      for (const Stay& stay : core) found.back().crowd.push_back(stay.use);
+    std::sort(unmade_.begin(), unmade_.end(), [](const Conflict& a, const Conflict& b) {
+      return std::pair(a.time, a.choice) < std::pair(b.time, b.choice);
     });
   }
 
   const Problem& problem_;
   Poll poll_;
-  std::vector<Resource> resources_;
+  std::vector<Occupancy> resources_;
+  std::vector<Stay> stays_;                   // by use, as its resource last saw it
+  std::vector<State> state_;                  // by use
   std::vector<char> active_;                  // by job
   std::vector<std::vector<int>> choices_of_;  // by the last job that they name
   std::vector<int> jobs_, in_use_, choices_;  // in focus
+  std::vector<int> moved_;
   std::vector<Conflict> unmade_;
-  std::vector<Stay> present_;
+  std::vector<const std::vector<Conflict>*> lists_;
 };
 
 }  // namespace linectl

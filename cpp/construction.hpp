@@ -20,7 +20,7 @@ inline Dive dive(const Problem& problem, const std::vector<int>& jobs,
                                               std::int64_t patience, const Poll& poll) {
   Solver solver(problem, poll);
   if (!guide.empty()) solver.guide = guide;
-  solver.chronological = true;
+  solver.reach = 0;
   solver.focus(jobs, solver.engine.objective.of_job(0));
   if (solver.solve(kInfinity, patience) != Answer::kFound) return {std::nullopt, solver.work()};
   return {solver.times(), solver.work()};

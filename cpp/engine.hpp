@@ -31,9 +31,6 @@ class Engine {
 
   Var add_boolean() { return bounds.add(0, 1); }
   void add_arc(Var guard, Arc arc) { network_.add(guard, arc); }
-  double activity(Var var) const { return var / 2 < count(activity_) ? activity_[var / 2] : 0; }
-  // The value that a Boolean last had, or -1.
-  Var phase(Var var) const { return var / 2 < count(phase_) ? phase_[var / 2] : -1; }
   std::int64_t work() const { return work_ + clauses_.work; }
 
   void assert_at_root(Literal literal) {
@@ -64,12 +61,10 @@ class Engine {
   }
 
   void backtrack(int level) {
-    phase_.resize(bounds.variables() / 2, -1);
     bounds.backtrack(level, [&](const Bounds::Entry& entry) {
       ++work_;
       if (network_.is_time(entry.var)) return note_move(entry.var);
       network_.undo(entry.var);
-      phase_[entry.var / 2] = entry.var;
     });
     network_.rewind();
     clauses_.rewind();
@@ -100,7 +95,6 @@ class Engine {
   Bounds bounds;
   Objective objective;
   std::int64_t failures = 0;
-  std::int64_t total_size = 0;
 
  private:
   static Bounds with_times(const Problem& problem) {
@@ -182,7 +176,6 @@ class Engine {
     ++failures;
     needed_.resize(bounds.size(), kUnseen);
     kept_.resize(bounds.variables(), kUnseen);
-    activity_.resize(bounds.variables() / 2, 0);
     if (bounds.crossed()) explain(bounds.size() - 1, ~bounds.conflict[0], bounds.conflict);
     int position = -1, open = 0;
     for (Literal literal : bounds.conflict) position = std::max(position, bounds.cause(literal));
@@ -197,7 +190,6 @@ class Engine {
       if (cause < 0) return;
       Value& value = bounds[cause].level == level ? needed_[cause] : kept_[literal.var];
       if (value == kUnseen) {
-        activity_[literal.var / 2] += bump_;
         bounds[cause].level == level ? void(++open) : earlier.push_back(literal.var);
       }
       value = std::max(value, literal.value);
@@ -226,12 +218,7 @@ class Engine {
       clause.push_back(~literal);
     }
     for (Literal literal : clause) kept_[negative(literal.var)] = kUnseen;
-    total_size += count(clause);
     imply(clause);
-    if ((bump_ /= TUNE(DECAY, 0.95)) > 1e100) {
-      for (double& activity : activity_) activity *= 1e-100;
-      bump_ *= 1e-100;
-    }
   }
 
   // Whether the literals kept for the new clause imply this one.
@@ -277,10 +264,6 @@ class Engine {
   bool consistent_ = true;
   int clause_limit_ = TUNE(DB, 4000);
   std::int64_t work_ = 0;
-
-  std::vector<double> activity_;  // by variable
-  std::vector<Var> phase_;
-  double bump_ = 1;
 
   std::vector<int> moved_;
   std::vector<char> moved_flag_;

@@ -38,7 +38,6 @@ class Search {
         watch();
         share_out();
       });
-      if (!options_.hint.empty()) prover_->solver.guide = options_.hint;
       prover_->run();
     } catch (const Stopped&) {
     }

@@ -1,6 +1,7 @@
 // Branching: end the conflicts of the earliest times one by one, until none is left.
 #pragma once
 
+#include <cmath>
 #include "conflicts.hpp"
 #include "orders.hpp"
 
@@ -14,7 +15,12 @@ class Solver {
  public:
   Solver(const Problem& problem, const Poll& poll)
       : engine(problem), guide(problem.events(), kNoGuide), problem_(problem), poll_(poll),
-        conflicts_(problem, poll), orders_(problem, engine) {}
+        conflicts_(problem, poll), orders_(problem, engine) {
+    guide[kOrigin] = 0;
+    for (int job = 1; job < problem.jobs(); ++job) {
+      reach += static_cast<double>(problem.offset[problem.last(job)]) / problem.jobs() * TUNE(REACH, 0.1);
+    }
+  }
 
   // Solve for these jobs alone, which relaxes the problem. `total` is the variable of their cost.
   void focus(const std::vector<int>& jobs, Var total) {
@@ -37,15 +43,10 @@ class Solver {
   Answer solve(Value cutoff, std::int64_t patience) {
     const Literal affordable = ~Literal{total_, cutoff + 1};
     const std::int64_t start = engine.failures;
-    std::int64_t restart = start;
     engine.backtrack(0);
+    if (engine.consistent()) engine.forget_old_clauses();
     while (engine.consistent()) {
       poll_();
-      if (engine.failures >= restart) {
-        engine.backtrack(0);
-        engine.forget_old_clauses();
-        restart = engine.failures + static_cast<std::int64_t>(TUNE(RESTART, 200));
-      }
       if (engine.bounds.fails(affordable)) break;
       if (engine.failures - start > patience) return Answer::kGaveUp;
       if (!engine.bounds.holds(affordable)) {
@@ -62,48 +63,59 @@ class Solver {
   // After kFound: the times of the jobs in focus.
   const std::vector<Value>& times() const { return conflicts_.times; }
   Value bound() const { return engine.consistent() ? engine.bounds.at_root(total_) : kInfinity; }
-  std::int64_t work() const { return engine.work() + conflicts_.work + 4 * nodes; }
+  std::int64_t work() const { return engine.work() + conflicts_.work + 4 * nodes + priced_; }
 
   Engine engine;
   std::vector<Value> guide;  // by event: times whose orders are tried first
   std::int64_t nodes = 0;
-  bool chronological = false;
+  double reach = 0;  // how far past the first conflict to look for a dearer one; 0 to take the first
 
  private:
-  // The conflict most involved in recent dead ends, else the earliest.
+  // Among the first conflicts, one that is dear whichever way it is ended.
   const Conflict* pick_conflict() {
     engine.for_each_move([&](int event, Value time) { conflicts_.move(event, time); });
-    const Conflict* best = nullptr;
-    double best_activity = 0;
-    conflicts_.for_each([&](Conflict& conflict) {
-      double activity = 0;
-      if (chronological || TUNE(CHRONO, 0) == 1) {
-      } else if (conflict.one >= 0) {
-        if (conflict.order < 0) conflict.order = orders_.find({}, conflict.one, conflict.other);
-        if (conflict.order >= 0) activity = engine.activity(conflict.order);
-      } else {
-        int ways = 0;
-        conflicts_.for_each_way_out(conflict, [&](Arc arc, int one, int other) {
-          const Var order = orders_.find(arc, one, other);
-          if (order >= 0 && engine.bounds.fails(truth(order))) return;
-          ++ways;
-          if (order >= 0) activity = TUNE(CROWD, 0) ? activity + engine.activity(order) : std::max(activity, engine.activity(order));
-        });
-        if (ways <= 1) activity = 1e200; else if (TUNE(CROWD, 0)) activity /= ways;
+    const auto& lists = conflicts_.lists();
+    const Conflict* first = nullptr;
+    for (const auto* list : lists) {
+      if (!first || list->front().time < first->time) first = &list->front();
+    }
+    if (!first || !reach) return first;
+    const Conflict* best = first;
+    double best_score = -1;
+    const double room = static_cast<double>(engine.bounds.high(total_) - engine.bounds.low(total_)) + 1;
+    for (const auto* list : lists) {
+      for (const Conflict& conflict : *list) {
+        const double discount = std::exp(static_cast<double>(first->time - conflict.time) / reach);
+        if (discount < TUNE(DISC, 0.001) || discount * room * room <= best_score) break;
+        const double score = discount * stakes(conflict, room);
+        if (score > best_score) best = &conflict, best_score = score;
       }
-      if (!best || activity > best_activity ||
-          (activity == best_activity && conflict.time < best->time)) {
-        best = &conflict;
-        best_activity = activity;
-      }
-    });
+    }
     return best;
   }
 
+  // The product of the least and the greatest price of ending a conflict.
+  double stakes(const Conflict& conflict, double room) {
+    double least = room, most = 0;
+    int ways = 0;
+    conflicts_.for_each_way_out(conflict, [&](Arc arc, int one, int other) {
+      const Var order = conflict.one >= 0 ? -1 : orders_.find(arc, one, other);
+      if (order >= 0 && engine.bounds.fails(truth(order))) return;
+      const double cost = std::min(static_cast<double>(price(arc)) + 1, room);
+      least = std::min(least, cost);
+      most = std::max(most, cost);
+      ++ways;
+    });
+    priced_ += ways;
+    if (TUNE(EPS, 0)) least += TUNE(EPS, 0) * most;
+    return ways <= 1 ? 1e6 * room * room : least * most;
+  }
+
+  // Take the way out that the guide takes, else the cheapest.
   void branch(const Conflict& conflict) {
     ++nodes;
     struct Way {
-      std::tuple<int, Value, Value> rank;
+      std::tuple<bool, Value, Value> rank;
       Arc arc;
       int one, other;
     } best{};
@@ -112,24 +124,15 @@ class Solver {
     conflicts_.for_each_way_out(conflict, [&](Arc arc, int one, int other) {
       const Var order = orders_.find(arc, one, other);
       if (order >= 0 && engine.bounds.fails(truth(order))) return clause_.push_back(truth(order));
-      const bool guided = guide[arc.tail] != kNoGuide && guide[arc.head] != kNoGuide && arc.slack(guide) >= 0;
-      const bool saved = order >= 0 && engine.phase(order) == order;
-      int pref = !guided;
-      if (TUNE(PHASE, 0) == 1) pref = saved ? 0 : guided ? 1 : 2;
-      if (TUNE(PHASE, 0) == 2 && !chronological) pref = 0;
-      if (TUNE(PHASE, 0) == 3) pref = guided ? 0 : saved ? 1 : 2;
-      Value pr = price(arc);
-      if (TUNE(PHASE, 0) == 4 && !chronological) pr = -pr, pref = 0;
-      const Way way{{pref, pr, -arc.slack(times())}, arc, one, other};
+      const bool known = guide[arc.tail] != kNoGuide && guide[arc.head] != kNoGuide;
+      const Way way{{!known || arc.slack(guide) < 0, price(arc), -arc.slack(times())}, arc, one, other};
       if (!open++ || way.rank < best.rank) best = way;
     });
-    if (open) {
-      const Literal literal = truth(orders_.get(best.arc, best.one, best.other));
-      if (open > 1) return engine.decide(literal);
-      clause_.insert(clause_.begin(), literal);
-    }
-    std::sort(clause_.begin() + open, clause_.end(), [](Literal a, Literal b) { return a.var < b.var; });
-    clause_.erase(std::unique(clause_.begin(), clause_.end(), [](Literal a, Literal b) { return a.var == b.var; }), clause_.end());
+    if (open > 1) return engine.decide(truth(orders_.get(best.arc, best.one, best.other)));
+    std::sort(clause_.begin(), clause_.end(), [](Literal a, Literal b) { return a.var < b.var; });
+    const auto same = [](Literal a, Literal b) { return a.var == b.var; };
+    clause_.erase(std::unique(clause_.begin(), clause_.end(), same), clause_.end());
+    if (open) clause_.insert(clause_.begin(), truth(orders_.get(best.arc, best.one, best.other)));
     engine.enforce(clause_);
   }
 
@@ -149,6 +152,7 @@ class Solver {
   Conflicts conflicts_;
   Orders orders_;
   Var total_ = 0;
+  std::int64_t priced_ = 0;
   std::vector<Literal> clause_;
 };
 
