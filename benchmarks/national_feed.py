@@ -30,7 +30,7 @@ def clock(seconds):
 def trips(rng, rail_share):
     """Yield the route, service, stops and start of each trip, for ever."""
     for number in range(TARGET_TRIPS):
-        yield "target", "daily", LINE[:: 1 if number % 2 else -1], 18_000 + number * 1800
+        yield "target", "daily", LINE[:: 1 if number % 2 else -1], 16_200 + number * 1800
     while True:
         start, service = rng.randrange(16_000, 84_000, 60), rng.choice(["daily", "weekend"])
         if rng.random() < rail_share:

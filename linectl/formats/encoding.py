@@ -19,7 +19,7 @@ _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 932, 936, 949, 950, 
 _ALPHABETS = {
     "cp1252": "äöüß àâæçéèêëîïôœùûüÿ àèéìòóù áéíñóúü àáâãçéêíóôõú æøåäöéü áðéíóúýþæö àçèéíïòóúü",
     "cp1250": "áčďéěíňóřšťúůýž áäčďéíĺľňóôŕšťúýž ąćęłńóśźż áéíóöőúüű čćđšž ăâîşţ",
-    "cp1254": "âçğıöşü",  # noqa: RUF001
+    "cp1254": "âçğıöşü",
     "cp1257": "ąčęėįšųūž āčēģīķļņšūž äöõüšž",
 }
 # Western text: accents come singly or in pairs, with no capital or symbol inside a word.
@@ -64,7 +64,9 @@ def _is_one_language(sample: bytes, page: str) -> bool:
 
 def code_page(data: bytes, start: int, name: str) -> str:
     """Guess the code page of text that stops being UTF-8 at `start`."""
-    if not data[:start].isascii() and re.search(rb"[\xc3-\xc5][\x80-\xbf]", data[:start]):
+    text = data.decode(errors="replace")
+    invalid = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", "ignore")) - invalid > 2 * invalid:
         line = data.count(b"\n", 0, start) + 1
         raise InputError(f"line {line}: the file mixes UTF-8 with a code page. Save it as UTF-8")
     lines = data[data.rfind(b"\n", 0, start) + 1 :][:1_000_000].splitlines()

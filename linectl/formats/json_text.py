@@ -6,6 +6,7 @@ from collections.abc import Collection
 from itertools import accumulate
 from typing import Any
 
+from linectl.formats import encoding
 from linectl.model import InputError
 from linectl.model.errors import quoted, suggestion
 from linectl.model.limits import MAX_NESTING
@@ -20,10 +21,10 @@ class _Repeated(dict[str, Any]):
     key: str
 
 
-def parse(data: bytes) -> Any:
-    """Parse JSON in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
+def parse(data: bytes, name: str | None = None) -> Any:
+    """Parse JSON in UTF-8, UTF-16 or UTF-32. A file with a `name` may be in a code page too."""
     try:
-        text = data.decode(json.detect_encoding(data))
+        text = encoding.decode(data, name) if name else data.decode(json.detect_encoding(data))
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(f"line {line}: the text is not UTF-8. Save the file as UTF-8") from None
@@ -36,9 +37,20 @@ def parse(data: bytes) -> Any:
         return json.loads(text, object_pairs_hook=_object)
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(f"{place}: broken JSON: {error.msg.removesuffix(' at')}") from None
+        raise InputError(f"{place}: broken JSON: {_cause(error)}") from None
     except ValueError:
         raise InputError("a number has too many digits") from None
+
+
+def _cause(error: json.JSONDecodeError) -> str:
+    rest = error.doc[error.pos : error.pos + 200]
+    if rest.startswith(("//", "/*", "#")):
+        return "it cannot hold comments"
+    if rest.startswith(("'", "“", "”", "„")):
+        return 'text needs straight double quotation marks: "like this"'
+    if rest.startswith(("]", "}")) and error.doc[: error.pos].rstrip().endswith(","):
+        return f"no comma may stand before {rest[0]}"
+    return error.msg.removesuffix(" at")
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

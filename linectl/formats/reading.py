@@ -111,7 +111,7 @@ def _import(path: PathLike, options: Options) -> "Imported | Area | DisplibProbl
             "one table is not a case. Give the folder that holds stations.csv and timetable.csv, "
             "or the folder of the GTFS feed"
         )
-    document = json_text.parse(data)
+    document = json_text.parse(data, name)
     return routed.problem_in(document) or Imported(case_json.from_document(document))
 
 

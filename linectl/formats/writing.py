@@ -45,6 +45,10 @@ def check_output(kind: type, path: PathLike) -> str:
         check_folder(path)
         return "csv"
     files.check_writable(path)
+    if not is_case and suffix in (".csv", ".xlsx"):
+        from linectl.formats.tables.writing import check_no_table
+
+        check_no_table(path)
     return suffix[1:] if suffix in (".csv", ".xlsx") else "json"
 
 

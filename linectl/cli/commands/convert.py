@@ -4,6 +4,7 @@ import os
 
 import click
 
+from linectl.cli.showing import check_distinct
 from linectl.cli.source import Reading, reading_options
 from linectl.formats import check_output
 from linectl.formats.notices import counted
@@ -43,6 +44,9 @@ def command(
     form = form or check_output(Case, output)
     if os.path.exists(output) and os.path.exists(source) and os.path.samefile(source, output):
         raise InputError(f"{output}: it is the source itself. Write to another place")
+    given = {f"--{key}": reading.options.get(key) for key in ("stations", "realtime")}
+    stations = os.path.join(output, "stations.csv")
+    check_distinct(given, {"-o": stations if form == "csv" else output})
     case = reading.read(source)
     if form == "displib":
         from linectl.area.export import to_displib

@@ -38,6 +38,7 @@ class Calendar:
         for line, (service, start, end, *week) in feed.rows("calendar.txt", columns):
             with within(f"calendar.txt, line {line}"):
                 first, last = _date(start, "start_date"), _date(end, "end_date")
+                week = list(map(cells.whole_id, week))
                 if not set(week) <= {"0", "1", ""}:
                     raise InputError("each weekday must be 0 or 1")
             self._dates |= {first, last}

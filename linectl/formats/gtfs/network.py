@@ -37,6 +37,7 @@ class Network:
         hops = [(a, b) for a, near in self.seconds.items() for b in near]
         self._mapped = all(stops.distance(*hop) for hop in hops)
         self._ways: dict[tuple[str, str], list[str]] = {}
+        self._stopping: dict[tuple[str, str], tuple[list[str], int]] = {}  # with its seconds
 
     def _weight(self, one: str, other: str) -> float:
         """Grow faster than length, so that a way by every station beats an express's one hop."""
@@ -138,11 +139,13 @@ class Network:
 
     def passed(self, one: str, other: str, seconds: int) -> list[str]:
         """Return the way that a hop must take, unless it is too quick to be taking it."""
-        way = self.way(one, other)
-        if len(way) == 2:  # round a bend, only a stopping train between the same two tells
-            both = sorted(self._calling[one] & self._calling[other])
-            way = max((_part(self._patterns[at], one, other) for at in both), key=len, default=way)
-        slowly = sum(self.seconds[a][b] for a, b in pairwise(way))
+        if (one, other) not in self._stopping:
+            way = self.way(one, other)
+            if len(way) == 2:  # round a bend, only a stopping train between the same two tells
+                both = sorted(self._calling[one] & self._calling[other])
+                way = max([way, *(_part(self._patterns[at], one, other) for at in both)], key=len)
+            self._stopping[one, other] = way, sum(self.seconds[a][b] for a, b in pairwise(way))
+        way, slowly = self._stopping[one, other]
         return way if seconds * 2 >= slowly else [one, other]
 
 

@@ -47,6 +47,9 @@ class _Reader:
         for trip in trips.by_id.values():
             if len(set(trip.stations)) > 1:
                 self._patterns.setdefault(trip.stations, []).append(trip)
+        bare = [t for t in trips.by_id.values() if len(t.stations) < 2 and self._is_chosen(t)]
+        if bare:
+            warn(f"left out, with under two rows in stop_times.txt: {listed(t.id for t in bare)}")
         self._samples: dict[tuple[str, ...], list[Call]] = {}
         for stations, alike in self._patterns.items():
             blank = [Call(station, 0, 0) for station in stations]

@@ -40,7 +40,8 @@ class Stops:
         if stop not in self._stations:
             top = stop
             for _ in range(2):  # a boarding area lies in a platform, which lies in a station
-                top = self._stops[top].parent if self._stops[top].parent in self._stops else top
+                parent = self._stops[top].parent
+                top = next((id for id in (parent, cells.whole_id(parent)) if id in self), top)
             alike = self._by_name.setdefault(cells.fold(self._stops[top].name), [])
             near = (other for other in alike if (self.distance(other, top) or 0) <= _SAME_PLACE)
             station = self._stations[stop] = self._stations.get(top) or next(near, top)

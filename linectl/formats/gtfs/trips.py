@@ -80,6 +80,7 @@ def lateness(calls: Sequence[Call]) -> list[int]:
 
 
 def _kind(text: str) -> int:
+    text = cells.whole_id(text)
     if not text.isdecimal() or len(text) > 6:
         raise InputError(f"route_type must be a number, not {quoted(text)}")
     return int(text) if int(text) < 100 else int(text) // 100 * 100
@@ -145,7 +146,9 @@ class Trips:
                 kind = _kind(own_kind) if own_kind else self.routes[route].kind
             if kind in self._kinds or route in self.chosen:
                 trips = self.by_id if kind in self._kinds else self.by_road
-                trips[id] = Trip(id, route, name, direction != "1", calendar.days[service])
+                trips[id] = Trip(
+                    id, route, name, direction not in ("1", "1.0"), calendar.days[service]
+                )
 
     def _read_stop_times(self) -> None:
         numbers: dict[str, int] = {}  # of the texts, which are parsed only for the line's trips
@@ -156,11 +159,11 @@ class Trips:
         ):
             try:
                 self.by_id[trip].rows.extend((
-                    int(sequence),
+                    int(sequence.removesuffix(".0")),
                     number(stop, len(numbers)),
                     number(arrival, len(numbers)),
                     number(departure, len(numbers)),
-                    -line if timepoint == "0" else line,
+                    -line if timepoint in ("0", "0.0") else line,
                 ))  # fmt: skip
             except (ValueError, OverflowError, KeyError):
                 raise InputError(

@@ -1,7 +1,7 @@
 """Each train's stops from its rows, in running order and counted on past midnight."""
 
 import datetime as dt
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -108,9 +108,9 @@ class Timetable:
         """Return the rows as typed, or along the line if only that makes the times rise."""
         along = sorted(calls, key=lambda call: self._stations.index[call.station])
         orders = [calls]
-        if not self._exact and len({call.station for call in calls}) == len(calls):
-            if len(calls) > 2 or "time" in calls[0].times or "departure" not in calls[0].times:
-                orders += [along, along[::-1]]
+        evident = len(calls) > 2 or "departure" not in calls[0].times  # else it may be a slip
+        if evident and not self._exact and len({call.station for call in calls}) == len(calls):
+            orders += [along, along[::-1]]
         for order in orders:
             times = [time for _, _, time in _events(order)]
             if all((after - before) % DAY <= _LONGEST_WRAP for before, after in pairwise(times)):
@@ -157,20 +157,24 @@ class Timetable:
         return stops
 
 
+def _groups(sheet: Sheet, stations: Stations) -> Iterable[Iterable[Entry]]:
+    """Return a sheet's rows in the long form. Each train lies within one group."""
+    if not is_long(sheet) and printed.is_printed(sheet, stations):
+        return printed.calls(sheet, stations)
+    if len(sheet.rows) > 2 and not any(header_of(sheet, [key]) for key in ("train", *TIMES)):
+        raise InputError(
+            f'{sheet.label}: no column is headed "train", and it is no printed timetable '
+            f"either: its rows do not name the stations of {stations.label}"
+        )
+    return [entries(sheet, REQUIRED, (*OPTIONAL, "time"))]
+
+
 def _by_train(sheets: Sequence[Sheet], stations: Stations, known: Names) -> dict[str, list[Entry]]:
     rows: dict[str, list[Entry]] = {}
     spellings: dict[str, str] = {}
     sources: dict[str, object] = {}
     for sheet in sheets:
-        if header_of(sheet, REQUIRED) and not is_long(sheet) and len(sheet.rows) > 1:
-            long = not printed.is_printed(sheet, stations)
-        else:
-            long = is_long(sheet) or not printed.is_printed(sheet, stations)
-        for group in (
-            [entries(sheet, REQUIRED, (*OPTIONAL, "time"))]
-            if long
-            else printed.calls(sheet, stations)
-        ):
+        for group in _groups(sheet, stations):
             train, source = None, object()
             for row in group:
                 with row:

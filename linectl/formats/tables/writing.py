@@ -65,6 +65,12 @@ def check_folder(path: files.PathLike) -> None:
     files.check_writable(folder / "stations.csv" if folder.is_dir() else folder)
 
 
+def check_no_table(path: files.PathLike) -> None:
+    """Refuse a plan's path that is, or would be read as, a table of the case in its folder."""
+    if finding.table_in(Path(path).name) and finding.holds_tables(Bundle(Path(path).parent)):
+        raise InputError(f"{path}: that name is for a table of the case there. Try plan.csv")
+
+
 def write_folder(path: files.PathLike, grids: Mapping[str, Grid]) -> None:
     """Write a CSV file for each table. The tables of a case that was there before are removed."""
     check_folder(path)

@@ -1,4 +1,5 @@
 import random
+import re
 
 import pytest
 
@@ -69,6 +70,19 @@ def test_feeds_as_people_save_them(tmp_path, monkeypatch, kind):
     path = tmp_path / "feed.zip"
     path.write_bytes(zipped({f"gtfs/{name}": SAVED[kind](text) for name, text in files.items()}))
     assert read(path, date=DAY.replace("-", "")) == clean
+
+
+def test_numbers_that_an_export_made_floats(tmp_path):
+    files = feed_files(TRIPS | {"fast": "a 09:00, c ~09:08, e 09:16"})
+    clean = read(folder(tmp_path, files), date=DAY)
+    floats = {name: re.sub(r"(,\d\d?)(?=[,\n])", r"\1.0", text) for name, text in files.items()}
+    assert read(folder(tmp_path, floats), date=DAY) == clean
+
+
+def test_a_trip_without_stop_times_is_told(tmp_path):
+    files = feed_files()
+    files["stop_times.txt"] = files["stop_times.txt"].replace("up,", "UP,")
+    assert "under two rows in stop_times.txt: up" in told(folder(tmp_path, files), date=DAY)[1]
 
 
 def test_both_calendars(tmp_path):

@@ -58,6 +58,7 @@ def test_passing_short_workings_and_midnight(tmp_path):
         (UP.replace("08:14", "08:1x") + DOWN, 'row 3, train "101": departure must be a clock'),
         (UP + DOWN.replace("102", "101"), 'train "101" is listed twice'),
         (UP.replace(",101", ",") + DOWN, "row 1: column 3 has times, but no train"),
+        (",1\nX,8:00\nY,8:05\n", "its rows do not name the stations of stations.csv"),
         (UP.partition("\n")[2], "row 1: no row above names the trains"),
     ],
 )
