@@ -79,9 +79,12 @@ def _stops(
     """Compare what a train has still to do. What it has done is no change of plan."""
     name, placed = route.train.id, from_position and route.train.position is not None
     events = [
-        (verb, new.station, new[column], new[column] - old[column])
+        (verb, new.station, time, time - was)
         for old, new in pairs
-        for column, verb in ((1, "reaches"), (2, "leaves"))
+        for verb, time, was in (
+            ("enters" if from_position and new is pairs[0][1] else "reaches", new[1], old[1]),
+            ("leaves", new[2], old[2]),
+        )
     ][placed + (placed and route.on_link) : -1]
     moved = [event for event in events if event[3]]
     if moved:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from linectl.live import closures
 from linectl.live.reports import Report
-from linectl.live.state import OUTSIDE, Estimate, Running, State, event_words
+from linectl.live.state import OUTSIDE, Estimate, Running, State, event_words, initial
 from linectl.model import Case, InputError, PlannedStop, clock
 
 _LONGEST_JUMP = 6 * 3600  # of the clock by a report of something else, past what is expected
@@ -92,6 +92,9 @@ class Intake:
         running = self.state.trains[index]
         if report.type in ("cancelled", "reinstated"):
             running = self._cancelled(report, index, running)
+        elif report.type == "reset":
+            running = initial(self._case).trains[index]
+            self.moved.add(index)
         elif report.type == "late":
             running = self._late(report, index, running)
         else:
@@ -144,7 +147,8 @@ class Intake:
             raise _OldNews(f"train {report.train} is already past that point")
         if running.cancelled and (running.decided is None or time > running.decided):
             raise InputError(f'train {report.train} is cancelled. Send "reinstated" first')
-        if report.correction:
+        same = step == running.step and running.times[step] == time
+        if report.correction and not (same and report.track in (None, running.tracks.get(visit))):
             running = _before(running, step)
         self._check_order(report, index, running, step)
         if step >= running.step:

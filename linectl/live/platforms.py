@@ -43,7 +43,7 @@ def _stays(case: Case, rows: Rows, announced: Plan) -> dict[int, list[_Stay]]:
     stations = set()
     for route, stops in zip(case.routes, rows, strict=True):
         tracks = [stop[3] for stop in before.get(route.train.id, ())[-len(stops) :]]
-        wanted.append([None] * (len(stops) - len(tracks)) + tracks)
+        wanted.append([*(None for _ in stops[len(tracks) :]), *tracks])
         for visit, stop, track in zip(route.visits, stops, wanted[-1], strict=True):
             if stop[3] != track and stop[3] is not None:
                 stations.add(visit.station)

@@ -19,6 +19,7 @@ _KEYS = {  # by type: the required keys, and the optional ones
     "late": (("train", "delay"), ("station", "time")),
     "cancelled": (("train",), ("time",)),
     "reinstated": (("train",), ("time",)),
+    "reset": (("train",), ()),
     "closed": ((), (*_PLACE, "from", "until", "time")),
     "opened": ((), (*_PLACE, "from", "time")),
     "clock": (("time",), ("correction",)),

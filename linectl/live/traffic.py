@@ -110,7 +110,7 @@ class Traffic:
         for index, train in enumerate(self.trains):
             if train.times and train.times[self.steps[index]] + headway > self.now:
                 first = first_step(self.case.routes[index])
-                for step, time in train.times.items():
+                for step, time in sorted(train.times.items()):
                     if step % 2 == parity and step > first and time + headway > self.now:
                         yield index, step, time + headway
 

@@ -58,7 +58,7 @@ class _Run:
         from distributed import KilledWorker
 
         job = self._job(setup)
-        waiting, running = iter(tasks), {}
+        waiting, running = iter(tasks), dict[str, Any]()
         window, counted = 0, -float("inf")
         while True:
             if time.monotonic() - counted > _PATIENCE_SECONDS:  # a cluster may grow

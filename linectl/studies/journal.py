@@ -100,6 +100,7 @@ class Journal:
         head = _parsed(log.readline()) if resuming else None
         if isinstance(head, dict):
             self._check(table, head)
+            self._check_heading(table)
             self._read(path, log)
         elif taken:
             raise foreign
@@ -121,6 +122,13 @@ class Journal:
                 f"{table}: it holds the results of another run, which differs in "
                 f"{', '.join(differing)}. {_WAYS_OUT}"
             )
+
+    def _check_heading(self, table: Path) -> None:
+        """The table is about to be written anew, so it must not be something else by now."""
+        heading = self._text([{column: column for column in self._columns}]).rstrip()
+        with table.open(encoding="utf-8-sig", errors="replace") as file:
+            if not heading.startswith(file.readline(len(heading) + 1).rstrip()):
+                raise InputError(f"{table}: it has changed since its run wrote it. {_WAYS_OUT}")
 
     def _read(self, path: Path, log: IO[bytes]) -> None:
         end, damaged = log.tell(), 0

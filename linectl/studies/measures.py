@@ -1,6 +1,7 @@
 """What one plan of one scenario adds to a study."""
 
 from collections import Counter
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -21,9 +22,12 @@ PARTS = (
 )
 
 
-def sections(case: Case) -> list[str]:
-    """Return the name of each link's section: the line from one passing place to the next."""
-    line = case.line
+def sections(case: Case, base: Case) -> list[str]:
+    """Return the name of each link's section: the line from one passing place to the next.
+
+    A variant with the stations of `base` takes its sections, so that the two can be compared.
+    """
+    line = base.line if base.line.ids == case.line.ids else case.line
     ends = [
         place
         for place, tracks in enumerate(line.tracks)
@@ -35,8 +39,8 @@ def sections(case: Case) -> list[str]:
     return [f"{line.ids[a]}–{line.ids[b]}" for a, b in pairwise(ends) for _ in range(a, b)]
 
 
-def measures(case: Case, plan: Plan, punctual: int) -> dict[str, Any]:
-    """Return `TOTALS` and `PARTS`. A train is punctual up to `punctual` seconds late."""
+def measures(case: Case, plan: Plan, punctual: int, names: Sequence[str]) -> dict[str, Any]:
+    """Return `TOTALS` and `PARTS`. `names` holds each link's section."""
     account = Account(case, plan)
     parts: dict[str, Counter[str]] = {name: Counter() for name in PARTS}
     runs = [run for run in account.runs if run.final is not None]
@@ -53,7 +57,7 @@ def measures(case: Case, plan: Plan, punctual: int) -> dict[str, Any]:
                 if call.knock_on:
                     parts["station_knock_on"][call.station] += call.knock_on
                     worst = max(worst, call.knock_on)
-    _add_waits(account, parts)
+    _add_waits(account, names, parts)
     return {
         "cost": plan.cost,
         "punctuality": _share_left(parts["train_unpunctual"].total(), len(runs)),
@@ -65,26 +69,19 @@ def measures(case: Case, plan: Plan, punctual: int) -> dict[str, Any]:
     }
 
 
-def _add_waits(account: Account, parts: dict[str, Counter[str]]) -> None:
+def _add_waits(account: Account, names: Sequence[str], parts: dict[str, Counter[str]]) -> None:
     """Charge each wait to the station where it is spent, and to the section that it is for."""
     case = account.case
-    names, routes = sections(case), {route.train.id: route for route in case.routes}
+    routes = {route.train.id: route for route in case.routes}
     for wait in account.waits:
         route = routes[wait.train]
         station = route.visits[wait.visit].station
+        if wait.cause not in ("hold", "closure", "none"):
+            parts["station_waiting"][wait.station] += wait.seconds
         if wait.cause in ("opposing", "following"):
-            link = station - (route.direction < 0)
-        elif wait.cause == "track":
-            link = station - (route.direction > 0) if wait.visit else None
-            if len(case.line.tracks[station] or ()) > 1:
-                link = None  # a full station is no fault of the section before it
-        elif wait.cause in ("hold", "closure", "none"):
-            continue
-        else:
-            link = None
-        parts["station_waiting"][wait.station] += wait.seconds
-        if link is not None:
-            parts["section_waiting"][names[link]] += wait.seconds
+            parts["section_waiting"][names[station - (route.direction < 0)]] += wait.seconds
+        elif wait.cause == "track" and wait.visit and len(case.line.tracks[station] or ()) == 1:
+            parts["section_waiting"][names[station - (route.direction > 0)]] += wait.seconds
 
 
 def _share_left(count: int, of: int) -> float:

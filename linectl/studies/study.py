@@ -16,21 +16,16 @@ from linectl.model import Case, InputError, InputWarning, Plan, values
 from linectl.model.errors import quoted
 from linectl.solve import solve
 from linectl.studies.journal import Journal, Record, fingerprint
-from linectl.studies.measures import TOTALS, measures
+from linectl.studies.measures import measures, sections
 from linectl.studies.pool import Lost, run_all, uninterrupted
 from linectl.studies.replay import Day
 from linectl.studies.scenarios import DEFAULT_DISTRIBUTION, DEFAULT_SHARE, Scenarios, with_delays
-from linectl.studies.summary import Summary, summarise
+from linectl.studies.summary import COLUMNS, Summary, summarise
 from linectl.studies.surprises import undelayed
 from linectl.studies.what_if import changed
 
 BASE = "base"
 MAX_SCENARIOS = 1_000_000
-COLUMNS = (
-    *("scenario", "variant", "status", "cost", "bound", "late_trains", "entry_delay"),
-    *TOTALS[1:],
-    "seconds",
-)
 
 
 @frozen(kw_only=True)
@@ -110,7 +105,13 @@ def study(
     records = [lost.get(key) or journal.records[key] for key in keys]
     step = len(variants)
     base, *others = (
-        summarise(name, variant, records[index::step], COLUMNS, records[::step] if index else ())
+        summarise(
+            name,
+            variant,
+            sections(variant, case),
+            records[index::step],
+            records[::step] if index else (),
+        )
         for index, (name, variant) in enumerate(job.variants)
     )
     return Study(base=base, what_ifs=tuple(others), resumed=resumed)
@@ -159,7 +160,7 @@ def _solved(job: _Job, key: tuple[int, int]) -> Record:
     number, (name, case) = key[0], job.variants[key[1]]
     delays = job.scenarios.delays(number, case)
     case = with_delays(case, delays)
-    plan = _plan(job, case)
+    plan, names = _plan(job, case), sections(case, job.variants[0][1])
     return {
         "scenario": number,
         "variant": name,
@@ -168,7 +169,7 @@ def _solved(job: _Job, key: tuple[int, int]) -> Record:
         "late_trains": len(delays),
         "entry_delay": sum(delays.values()),
         "seconds": round(plan.seconds, 4),
-        **({} if plan.cost is None else measures(case, plan, job.punctual)),
+        **({} if plan.cost is None else measures(case, plan, job.punctual, names)),
     }
 
 

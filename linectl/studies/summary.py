@@ -11,11 +11,16 @@ from linectl.formats.files import PathLike
 from linectl.formats.sheets import Value, csv_text
 from linectl.model import Case
 from linectl.studies.estimates import Estimate, estimate
-from linectl.studies.measures import TOTALS, sections
+from linectl.studies.measures import TOTALS
 
 Record = Mapping[str, Any]
 Estimates = Mapping[str, Mapping[str, Estimate]]  # by train, station or section, then by measure
 
+COLUMNS = (
+    *("scenario", "variant", "status", "cost", "bound", "late_trains", "entry_delay"),
+    *TOTALS[1:],
+    "seconds",
+)
 _SHARES = ("punctuality", "arrival_punctuality")
 
 
@@ -39,8 +44,8 @@ class Summary:
 def summarise(
     name: str,
     case: Case,
+    sections: Sequence[str],
     records: Sequence[Record],
-    columns: Sequence[str],
     base: Sequence[Record] = (),
 ) -> Summary:
     """`base` holds the records of the unchanged case, scenario by scenario."""
@@ -65,8 +70,8 @@ def summarise(
         change={key: estimate([a[key] - b[key] for a, b in pairs]) for key in TOTALS if pairs},
         trains=by_place("train", (r.train.id for r in trains), "punctuality", "delay", "knock_on"),
         stations=by_place("station", case.line.ids, "knock_on", "waiting"),
-        sections=by_place("section", dict.fromkeys(sections(case)), "waiting"),
-        rows=tuple({column: record.get(column) for column in columns} for record in records),
+        sections=by_place("section", dict.fromkeys(sections), "waiting"),
+        rows=tuple({column: record.get(column) for column in COLUMNS} for record in records),
     )
 
 

@@ -7,7 +7,7 @@ from linectl.model import Case, Route, Stop
 from linectl.schedule.delays import timetabled
 from linectl.schedule.forecast import unhindered
 
-BLIND_STEP = 60  # seconds by which a train that has not shown up is put back each time
+_BLIND_STEP = 60  # seconds between two guesses at a train that has not shown up
 
 
 class Surprise(NamedTuple):
@@ -48,14 +48,15 @@ def surprises(known: Case, actual: Case, notice: int, blind: bool) -> list[Surpr
     """Return what turns one case into the other, in the order in which it is learnt.
 
     A delay is told `notice` seconds before the move that it holds up could first happen. If
-    `blind`, its length is not: the train is expected a step later, again and again until it comes.
+    `blind`, its length is not: each minute, the train is expected to take as long again.
     """
     found = []
     for route, real in zip(known.routes, actual.routes, strict=True):
         for station, due, comes, scheduled in _delays(known, route, real):
-            told = range(due, comes, BLIND_STEP) if blind else ()
             name = route.train.id
-            found += [Surprise(t, name, station, t + BLIND_STEP - scheduled) for t in told]
+            for time in range(due, comes, _BLIND_STEP) if blind else ():
+                expected = time + max(time - due, _BLIND_STEP)
+                found.append(Surprise(time, name, station, expected - scheduled))
             time = comes if blind else due - notice
             found.append(Surprise(time, name, station, comes - scheduled))
     start = known.now

@@ -54,7 +54,7 @@ def _day(replans: Sequence[Replan]) -> Iterator[str]:
     for replan in replans[:_MOST_REPLANS]:
         late = (report for report in replan.reports if report["type"] == "late")
         news = (
-            f"{each['train']} is {length(max(each['delay'], 0))} late"
+            f"{each['train']} is taken to be {length(max(each['delay'], 0))} late"
             + (f" at {each['station']}" if "station" in each else "")
             for each in late
         )

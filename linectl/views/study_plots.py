@@ -27,7 +27,7 @@ def write_plots(study: Study, path: PathLike, title: str, punctual: int) -> None
     layout = "PPCC;SSTT;SSTT;AATT;AABB;AABB" if variants[1:] else "PPCC;SSTT;SSTT;AATT;AATT;AATT"
     axes = figure.subplot_mosaic(layout, height_ratios=(2, 1, 1, 1, 1, 1))
     _spread(axes["P"], variants, "punctuality", f"Trains that end within {punctual / 60:g} min")
-    axes["P"].xaxis.set_major_formatter(PercentFormatter(1))
+    axes["P"].xaxis.set_major_formatter(lambda share, _: f"{100 * share:.4g}%")
     _spread(axes["C"], variants, "cost", "Cost")
     axes["C"].xaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
     _bars(axes["S"], [v.sections for v in variants], "waiting", "Waiting for each section")
@@ -47,6 +47,7 @@ def write_plots(study: Study, path: PathLike, title: str, punctual: int) -> None
     for each in axes.values():
         each.spines[["top", "right"]].set_visible(False)
         each.set_axisbelow(True)
+        each.locator_params(axis="x", nbins=5)
         each.grid(axis="x", color="#e4e4e4")
     save_figure(figure, path)
 

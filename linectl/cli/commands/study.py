@@ -119,9 +119,8 @@ def _check_paths(
         graph_format(plot)
     journal = None if output is None else str(journal_path(output))
     written = {"-o": output, "--summary": summary, "--plot": plot}
-    for path in written.values():
-        if path is not None:
-            files.check_writable(path)
+    for path in filter(None, written.values()):
+        files.check_writable(path)
     read = {"CASE": source, **{f"--what-if {text}": text for text in what_ifs}}
     check_distinct(read, {**written, "the journal": journal})
 

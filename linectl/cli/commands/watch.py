@@ -45,7 +45,7 @@ def command(
     {"type": "late", "train": "102", "delay": "7m"}
     {"type": "closed", "link": ["A", "B"], "from": "08:30", "until": "09:00"}
 
-    The other types are arrived, cancelled, reinstated, opened and clock.
+    The other types are arrived, cancelled, reinstated, reset, opened and clock.
     """
     options = {name: value for name, value in options.items() if value is not None}
     if state is not None:

@@ -1,0 +1,94 @@
+"""Random cases with every feature, under orderly and under messy reports."""
+
+import random
+from itertools import groupby
+
+import pytest
+from hypothesis import assume, given
+
+from linectl import Dispatcher, InputError, check, solve
+from linectl.schedule.account import Account
+from tests.live.feeds import arrived, clock, departed, late, moves
+from tests.support.random_cases import random_case, seeds
+
+
+@given(seeds)
+def test_a_day_that_keeps_to_the_optimum_leaves_just_the_rest_of_its_cost(seed):
+    """Less would mean that a headway or a tie was forgotten, and more that one was made up."""
+    case = random_case(seed)
+    first = solve(case, threads=1)
+    assume(first.status == "optimal")
+    placed = [route.entry for route in case.routes if route.train.position]
+    calls = [(run.id, call) for run in Account(case, first).runs for call in run.calls]
+    dispatcher, waiting = Dispatcher(case), []
+    for now, batch in groupby(moves(first), key=lambda report: report["time"]):
+        waiting += batch
+        if now < max(placed, default=now):
+            continue
+        plan, waiting = dispatcher.report(*waiting).plan, []
+        assert plan.status == "optimal"
+        turned = {r.train.id for r in plan.case.routes if r.train.position and r.entry > now}
+        rest = [
+            call.cost
+            for name, call in calls
+            if call.arrival > now
+            and not (name in turned and call.arrival == plan.train(name).stops[0].arrival)
+        ]
+        assert plan.cost == pytest.approx(sum(rest), abs=1e-6)
+
+
+def any_report(rng, case, now):
+    train, station = rng.choice(case.trains).id, rng.choice(case.stations)
+    time, link = now + rng.randint(-8, 6), [each.id for each in rng.sample(case.stations, 2)]
+    track = {"track": rng.choice(station.track_ids or ["1"])}
+    place = rng.choice([{"link": link}, {"station": station.id, **track}])
+    extra = rng.choice([{}, {}, track, {"correction": True}])
+    return rng.choice(
+        [
+            *[arrived(train, station.id, time, **extra), departed(train, station.id, time, **extra)]
+            * 3,
+            late(train, rng.randint(-3, 20), **rng.choice([{}, {"station": station.id}])),
+            late(train, rng.randint(0, 20), time=time),
+            {"type": rng.choice(["cancelled", "reinstated", "reset"]), "train": train},
+            {"type": "closed", **place, "time": time},
+            {"type": "closed", **place, "from": time + 3, "until": time + 15},
+            {"type": "opened", **place, "time": time},
+            clock(time, **rng.choice([{}, {"correction": True}])),
+        ]
+    )
+
+
+@given(seeds)
+def test_no_stream_of_reports_corrupts_the_state(tmp_path_factory, seed):
+    rng, case = random.Random(seed), random_case(seed)
+    dispatcher = Dispatcher(case, min_saving=rng.choice([None, 0, 5]))
+    path = tmp_path_factory.getbasetemp() / "random-state.json"
+    for _ in range(15):
+        before, report = dispatcher.plan, any_report(rng, case, dispatcher.now or 0)
+        try:
+            plan = dispatcher.report(report).plan
+        except InputError:
+            assert dispatcher.plan is before
+            continue
+        if plan.cost is None:
+            assert before.cost is None
+        else:
+            assert check(plan.case, plan) == []
+        assert not dispatcher.report(report).applied
+    dispatcher.save(path)
+    resumed = Dispatcher.load(path)
+    assert (resumed.now, resumed.plan.trains) == (dispatcher.now, dispatcher.plan.trains)
+
+
+@given(seeds)
+def test_the_order_of_a_trains_reports_does_not_matter(seed):
+    case = random_case(seed).replace(closures=(), connections=(), turnarounds=(), pins=())
+    case = case.replace(trains=case.trains[:1])
+    reports = moves(solve(case, threads=1))[:-2]
+    plans = []
+    for order in reports, random.Random(seed).sample(reports * 2, 2 * len(reports)):
+        dispatcher = Dispatcher(case)
+        for report in order:
+            dispatcher.report(report)
+        plans.append(dispatcher.plan)
+    assert plans[0].case == plans[1].case
