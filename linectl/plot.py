@@ -36,7 +36,7 @@ def plot(
     if isinstance(case, Plan) and plan is None:
         if case.case is None:
             raise InputError("this plan does not know its line's case: call plot(case, plan)")
-        case, plan = case.case, case
+        return plot(case.case, case, ax=ax, window=window)
     if not isinstance(case, Case):
         raise InputError(f"plot needs the Case of a line, or its Plan, not {quoted(case)}")
     if not isinstance(ax, Axes | None):

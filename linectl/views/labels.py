@@ -10,7 +10,7 @@ Array = NDArray[np.float64]  # points as rows, in typographic points from the pl
 
 _CELL = 2.5
 _TAKEN = 1000.0  # the cost of a cell under a label or off the plot; a line's is 1
-_MOST_TRIES = 60
+_MOST_TRIES = 45
 
 
 class Spot(NamedTuple):
@@ -51,16 +51,20 @@ class Placer:
             normal = np.array([-along[1], along[0]])
             centre = (part[0] + part[-1]) / 2
             bulge = (part - centre) @ normal
+            level = 15 * (abs(along[1]) < 0.05)  # trains that stand share their station's line
             for side, clear, dislike in (1, bulge.max(), 0), (-1, -bulge.min(), 6):
                 spot = Spot(centre + side * (clear + height / 2 + 2) * normal, along)
-                spots.append((spot, dislike + 2 * float(np.ptp(bulge)) + 8 * at / len(walked)))
+                beyond = Spot(spot.centre + side * height * normal, along)
+                rivals = np.minimum(self._cost[self._under(beyond, width, height)], 3).sum()
+                crooked, late = float(np.ptp(bulge)), at / len(walked)
+                spots.append((spot, dislike + level + 0.3 * rivals + 2 * crooked + 8 * late))
         return self._best(spots, width, height, np.inf)
 
     def beside(self, start: Array, end: Array, width: float, height: float) -> Spot | None:
         """Place a level label over or under a level bar, if there is clear room."""
         spots = [
             (Spot((start + end) / 2 + (shift, side * (height / 2 + 3.5)), np.array([1.0, 0])), cost)
-            for shift, cost in ((0, 0), (width / 2, 1), (-width / 2, 1))
+            for shift, cost in ((0, 0), (width / 2, 1), (-width / 2, 1), (-width, 4), (width, 5))
             for side in (1, -1)
         ]
         return self._best(spots, width, height, 9)

@@ -137,7 +137,7 @@ class Scene:
             [trace.timetable[0][0] for trace in self.traces] if self.now is None else [self.now]
         )
         start = min([start, *(time for time in earlier if time >= start - reach)])
-        margin = max((end - start) // 60, 5)
+        margin = min(max((end - start) // 60, 5), 900)
         return start - margin, end + margin
 
 

@@ -1,8 +1,6 @@
 """A briefing as lines of text. They carry styles, which click.echo drops in a pipe."""
 
-import heapq
-from collections.abc import Callable, Iterator, Sequence
-from typing import TypeVar
+from collections.abc import Iterator, Sequence
 
 import click
 
@@ -13,14 +11,12 @@ from linectl.views.columns import table
 from linectl.views.desk import desk_lines
 from linectl.views.text import amounts, length, printable
 
-Item = TypeVar("Item")
-
 _COLOURS = {"good": "green", "fair": "yellow", "bad": "red"}
 _A_SCREEN = 24
 
 
 def plan_lines(briefing: Briefing, most: int | None = None, alternatives: int = 0) -> list[str]:
-    """Return what `solve` prints. `most` limits each table to its most important rows."""
+    """Return what `solve` prints. `most` limits each table to its first rows."""
     plan = briefing.plan
     assert plan is not None
     lines = _head(briefing)
@@ -61,14 +57,14 @@ def _waits(briefing: Briefing, most: int | None) -> Iterator[str]:
     account = briefing.account
     rows = [
         (clock(w.start), clock(w.end), w.train, length(w.seconds), account.where(w), account.why(w))
-        for w in _largest(account.waits, most, lambda wait: wait.seconds)
+        for w in account.waits[:most]
     ]
     if not rows:
         yield from ("", "No train has to wait.")
         return
     yield from _heading("Who waits")
     yield from table(("from", "until", "train", ">waits", "where", "why"), rows)
-    yield from _rest(account.waits, most, "shorter ")
+    yield from _rest(account.waits, most, "later ")
 
 
 def _encounters(briefing: Briefing, most: int | None) -> Iterator[str]:
@@ -105,12 +101,6 @@ def _delays(briefing: Briefing, most: int | None) -> Iterator[str]:
     pins = briefing.case.pins
     if cancelled := dict.fromkeys(pin.train for pin in pins if isinstance(pin, CancelPin)):
         yield from ("", printable(f"Cancelled: {', '.join(cancelled)}"))
-
-
-def _largest(items: Sequence[Item], most: int | None, size: Callable[[Item], int]) -> list[Item]:
-    """Return the largest items, in the order given."""
-    kept = heapq.nlargest(most or len(items), range(len(items)), key=lambda at: size(items[at]))
-    return [items[at] for at in sorted(kept)]
 
 
 def _heading(text: str) -> tuple[str, str]:

@@ -15,7 +15,7 @@ from linectl.views.briefing import Briefing
 from linectl.views.options import Window
 from linectl.views.report.marks import Mark, marks
 from linectl.views.report.occupancy import Occupancy, occupancies
-from linectl.views.report.savings import savings
+from linectl.views.report.rule_savings import savings
 from linectl.views.scene import LATE, MOST_CONFLICTS, Point, Scene, usual_run
 
 _SCRIPTS = ("view.js", "draw.js", "page.js")

@@ -9,8 +9,19 @@ class Lane(NamedTuple):
     """One row of an opened station: a track or, where none is planned, a free row."""
 
     track: str | None
-    trains: int
-    seconds: int  # that trains stand on it
+    stays: list[tuple[int, int]]  # from and until
+
+    def outline(self, span: tuple[int, int]) -> str:
+        """Return the stays as an SVG path, 1000 wide over `span`. Even a pass gets some width."""
+        scale, bars = 1000 / (span[1] - span[0]), list[list[int]]()
+        for start, end in self.stays:
+            left = int((start - span[0]) * scale)
+            right = max(int((end - span[0]) * scale), left + 6)
+            if bars and left <= bars[-1][1]:
+                bars[-1][1] = max(bars[-1][1], right)
+            else:
+                bars.append([left, right])
+        return "".join(f"M{left} 0H{right}V1H{left}z" for left, right in bars)
 
 
 class Occupancy(NamedTuple):
@@ -19,10 +30,6 @@ class Occupancy(NamedTuple):
     lanes: list[Lane]
     lane_of: dict[int, int]  # by run
     peak: int  # the most trains in it at once
-
-    @property
-    def trains(self) -> int:
-        return sum(lane.trains for lane in self.lanes)
 
 
 class _Stay(NamedTuple):
@@ -58,7 +65,7 @@ def _occupancy(account: Account, station: int, stays: list[_Stay]) -> Occupancy:
         closed = any(start < each.until and each.start < end + headway for each in closures)
         return not closed and free_from.get(at, start) <= start
 
-    lanes = [Lane(track if named else None, 0, 0) for track in tracks] or [Lane(None, 0, 0)]
+    lanes = [Lane(track if named else None, []) for track in tracks] or [Lane(None, [])]
     free_from: dict[int, int] = {}
     lane_of: dict[int, int] = {}
     ends: list[int] = []
@@ -69,8 +76,8 @@ def _occupancy(account: Account, station: int, stays: list[_Stay]) -> Occupancy:
         else:
             spare = (at for at, lane in enumerate(lanes) if lane.track is None)
             at = next((at for at in spare if is_free(at, start, end)), len(lanes))
-            lanes += [Lane(None, 0, 0)] * (at == len(lanes))
-        lanes[at] = Lane(lanes[at].track, lanes[at].trains + 1, lanes[at].seconds + end - start)
+            lanes += [Lane(None, [])] * (at == len(lanes))
+        lanes[at].stays.append((start, end))
         free_from[at] = end + headway
         lane_of |= dict.fromkeys(runs, at)
         ends = [*(other for other in ends if other > start), end + headway]
