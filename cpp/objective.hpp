@@ -1,6 +1,8 @@
 // The cost of each job, and sums of costs, as variables that clauses can speak of.
 #pragma once
 
+#include <map>
+
 #include "bounds.hpp"
 
 namespace linectl {
@@ -19,9 +21,11 @@ class Objective {
 
   Var of_job(int job) const { return first_ + 2 * job; }
 
-  // A new variable that is at least `one` + `other`, while it is in focus.
-  Var add_sum(Var one, Var other) {
-    const Var total = bounds_.add(bounds_.at_root(one) + bounds_.at_root(other), kInfinity);
+  // A variable that is at least `one` + `other`, while it is in focus.
+  Var sum(Var one, Var other) {
+    Var& total = totals_[std::minmax(one, other)];
+    if (total) return total;
+    total = bounds_.add(bounds_.at_root(one) + bounds_.at_root(other), kInfinity);
     sum_of_.resize(bounds_.variables() / 2, -1);
     sum_of_[total / 2] = count(sums_);
     sums_.push_back({total, one, other});
@@ -146,6 +150,7 @@ class Objective {
   std::vector<int> queue_;
   std::vector<Sum> sums_, tree_;  // the tree in focus has parents before children
   std::vector<int> sum_of_;       // by variable
+  std::map<std::pair<Var, Var>, Var> totals_;
   std::vector<Value> times_;
   int head_ = 0;
 };

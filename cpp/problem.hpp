@@ -138,6 +138,32 @@ struct Problem {
     return total;
   }
 
+  // What an arc adds to the cost of the job that it holds up.
+  Value price(Arc arc, const std::vector<Value>& times) const {
+    const int job = job_of[arc.head];
+    const Value lead = times[arc.tail] + arc.gap - offset[arc.head];
+    Value total = 0;
+    for (int k = first_term[job + 1] - 1; k >= first_term[job] && terms[k].event >= arc.head; --k) {
+      const Value time = times[terms[k].event], held = lead + offset[terms[k].event];
+      if (held > time) total = std::min(total + cost(terms[k], held) - cost(terms[k], time), kInfinity);
+    }
+    return total;
+  }
+
+  template <class Visit>
+  void for_each_event(const std::vector<int>& some_jobs, Visit visit) const {
+    for (int job : some_jobs) {
+      for (int event = first[job]; event <= last(job); ++event) visit(event);
+    }
+  }
+
+  // Of a job that never waits.
+  double mean_duration() const {
+    double total = 0;
+    for (int job = 1; job < jobs(); ++job) total += static_cast<double>(offset[last(job)]);
+    return total / jobs();
+  }
+
   // Every job but the origin's, by rising earliest start.
   std::vector<int> jobs_by_entry() const {
     std::vector<int> order;

@@ -2,122 +2,143 @@
 #pragma once
 
 #include <cstdio>
+#include <random>
 
 #include "board.hpp"
-#include "partition.hpp"
+#include "clashes.hpp"
 #include "settle.hpp"
 #include "solver.hpp"
 
 namespace linectl {
 
-// A joined group's cost is the sum of its parts' variables, which keep their proved bounds. Groups
-// grow backwards in time while the solver branches forwards, so what it has yet to decide is
-// mostly a group whose optimum it knows.
+// A joined group's cost is the sum of its parts' variables, which keep their proved bounds.
 class Prover {
  public:
   Prover(const Problem& problem, Board& board, const Poll& poll)
       : solver(problem, poll), problem_(problem), board_(board), poll_(poll) {}
 
-  // Runs until the board is solved, or the poll throws.
-  void run() {
+  // Start from every job alone, and join groups until none clash. A group that takes more work
+  // than `patience` is set aside, and only adds to the bound. If none is, the board is solved.
+  void attempt(const JoinOrder& order, std::int64_t patience) {
+    solver.engine.backtrack(0);
     if (!solver.engine.consistent()) return board_.prove(kInfinity);
     Partition partition = each_alone();
     board_.prove(partition.bound());
-    while (Group* group = join_next(partition)) {
-      Value elsewhere = 0;
-      const std::int64_t started = solver.work();
-      while (!optimise(partition, *group, std::max(next_look_, started + next_look_ / 8), elsewhere)) {
-        elsewhere = std::max(elsewhere, look_ahead(partition, *group) - partition.bound());
-        next_look_ = 3 * solver.work();
+    Clashes clashes(problem_, partition);
+    const auto add = [&](Var one, Var other) { return solver.engine.objective.sum(one, other); };
+    bool whole = true;
+    for (std::vector<Clash> next; !(next = clashes.next(order)).empty();) {
+      work_ += std::exchange(clashes.work, 0) + std::exchange(partition.joint.work, 0);
+      for (const Clash& clash : next) {
+        if (clash.empty()) board_.prove(kInfinity);
+        if (board_.solved()) return;
+        poll_();
+        Group& group = partition.join(clash, add);
+        recall(partition, group);
+        if (group.best > group.bound) {
+          optimise(partition, group, solver.work() + patience + 100 * count(group.jobs) * count(group.jobs));
+          remember(partition, group);
+        }
+        group.set_aside = group.best > group.bound;
+        whole = whole && !group.set_aside;
       }
     }
+    const std::vector<Value>& times = partition.joint.times;
+    if (TUNE(LOG, 0)) std::printf("attempt %d %.1f %.2g patience %ld bound %ld best %ld work %ld\n", order.backwards, order.size, order.lateness, patience, partition.bound(), board_.cost(), work()), std::fflush(stdout);
     if (board_.solved()) return;
-    board_.offer(settle(problem_, partition.times(), listed_tracks(problem_, partition.times(), poll_)));
+    if (!whole) return board_.suggest(times);
+    board_.offer(settle(problem_, times, listed_tracks(problem_, times, poll_)));
     if (!board_.solved()) throw std::logic_error("the groups' optima do not add up");
   }
+
+  std::int64_t work() const { return work_ + solver.work(); }
 
   Solver solver;
 
  private:
-  Partition each_alone() const {
+  struct Memory {
+    std::vector<int> jobs;
+    Value bound;
+    std::vector<Value> times;  // of the jobs' events, if any were found
+  };
+
+  static constexpr std::int64_t kMostRemembered = 4'000'000;  // times
+  static constexpr int kRestart = 300;                        // dead ends
+
+  Partition each_alone() {
     const Engine& engine = solver.engine;
-    std::vector<Group> groups;
-    for (int job = 0; job < problem_.jobs(); ++job) {
-      const Var total = engine.objective.of_job(job);
-      groups.push_back({{job}, total, engine.bounds.low(total)});
-    }
     std::vector<Value> times(problem_.events());
     for (int e = 0; e < problem_.events(); ++e) times[e] = engine.bounds.low(time_var(e));
-    return {problem_, std::move(groups), times, poll_};
-  }
-
-  Group* join_next(Partition& partition) {
-    poll_();
-    const auto parts = partition.last_clash();
-    if (parts && parts->empty()) board_.prove(kInfinity);
-    if (!parts || board_.solved()) return nullptr;
-    solver.engine.backtrack(0);
-    return &partition.join(*parts, [&](Var a, Var b) { return solver.engine.objective.add_sum(a, b); });
-  }
-
-  // While one group is slow, solve the rest apart from it: for their bound, and as a lead for the
-  // improver. That is done on a copy, as these groups would not suit the proof.
-  Value look_ahead(Partition partition, const Group& slow) {
-    partition.group_of(slow.jobs[0]).set_aside = true;
-    const std::int64_t budget = solver.work(), end = solver.work() + budget * TUNE(LOOK, 0.5) + TUNE(LOOKE, 100) * problem_.events();
-    while (Group* group = solver.work() < end ? join_next(partition) : nullptr) {
-      group->set_aside = !optimise(partition, *group, solver.work() + budget / TUNE(LOOKG, 8), 0);
+    std::vector<Group> groups;
+    for (std::uint64_t job = 0, key = 1; job < std::uint64_t(problem_.jobs()); ++job) {
+      key = (key ^ key >> 29) * 0x9E3779B97F4A7C15 + 1;
+      const Var total = engine.objective.of_job(int(job));
+      groups.push_back({{int(job)}, key, total, engine.bounds.low(total)});
     }
-    if (TUNE(LOG, 0)) std::printf("look %ld work %ld of %ld\n", partition.bound(), solver.work() - budget, budget);
-    board_.suggest(partition.times());
-    return partition.bound();
+    work_ += problem_.events();
+    return {problem_, std::move(groups), std::move(times), poll_};
   }
 
-  // Close a group's gap: from below with a cutoff whose margin grows, from above with each find.
-  // Returns false if the work reaches `end` first. The other groups are known to cost `elsewhere`
-  // more than their bounds.
-  bool optimise(Partition& partition, Group& group, std::int64_t end, Value elsewhere) {
+  void recall(Partition& partition, Group& group) {
+    const auto found = memory_.find(group.key);
+    if (found == memory_.end() || found->second.jobs != group.jobs) return;
+    partition.raise(group, found->second.bound);
+    solver.engine.assert_at_root({group.total, group.bound});
+    board_.prove(partition.bound());
+    auto time = found->second.times.begin();
+    if (time != found->second.times.end()) partition.take_times(group, [&](int) { return *time++; });
+    work_ += count(found->second.times);
+  }
+
+  void remember(const Partition& partition, const Group& group) {
+    if (remembered_ > kMostRemembered) memory_.clear(), remembered_ = 0;
+    Memory& memory = memory_[group.key] = {group.jobs, group.bound, {}};
+    if (group.best == kInfinity) return;
+    problem_.for_each_event(group.jobs, [&](int e) { memory.times.push_back(partition.joint.times[e]); });
+    remembered_ += count(memory.times);
+  }
+
+  // Close a group's gap until the work reaches `end`: from below with a cutoff whose margin
+  // grows, and from above with each find.
+  void optimise(Partition& partition, Group& group, std::int64_t end) {
+    const auto follow = [&] {
+      problem_.for_each_event(group.jobs, [&](int e) { solver.guide[e] = partition.joint.times[e]; });
+    };
     solver.focus(group.jobs, group.total);
-    follow(group, partition.times());
+    follow();
     std::shared_ptr<const Schedule> incumbent;
     Value margin = 0, incumbent_cost = kInfinity;
-    const auto f0 = solver.engine.failures; const auto b0 = group.bound;
-    while (true) {
-      if (solver.bound() >= kInfinity) return board_.prove(kInfinity), true;
-      if (solver.bound() > group.bound) partition.raise(group, solver.bound());
-      board_.prove(partition.bound() + elsewhere);
+    while (solver.bound() < kInfinity) {
+      partition.raise(group, solver.bound());
+      board_.prove(partition.bound());
       if (board_.best() != incumbent) {
         incumbent = board_.best();
         incumbent_cost = problem_.cost(group.jobs, incumbent->times);
       }
-      if (incumbent_cost <= group.bound && group.best > group.bound) partition.take_times(group, incumbent->times);
-      if (TUNE(LOG, 0) && (group.best <= group.bound || solver.work() >= end) && solver.engine.failures - f0 >= TUNE(LOG, 0)) std::printf("size %d bound %ld -> %ld (%ld) total %ld best %ld fails %ld\n", count(group.jobs), b0, group.bound, group.best, partition.bound(), board_.cost(), solver.engine.failures - f0), std::fflush(stdout);
-      if (group.best <= group.bound || board_.solved()) return true;
-      if (solver.work() >= end) return false;
-      const Value others = partition.bound() + elsewhere - group.bound;
+      if (incumbent_cost <= group.bound && group.best > group.bound) {
+        partition.take_times(group, [&](int e) { return incumbent->times[e]; });
+      }
+      if (group.best <= group.bound || board_.solved() || solver.work() >= end) return;
+      const Value others = partition.bound() - group.bound;
       const Value known = std::min({group.best, incumbent_cost, board_.cost() - others});
       const Value cutoff = std::min(group.bound + margin, known - 1);
-      const Answer answer = solver.solve(cutoff, TUNE(RESTART, 1000));
+      const Answer answer = solver.solve(cutoff, kRestart);
       if (answer == Answer::kFound) {
-        partition.take_times(group, solver.times());
-        follow(group, solver.times());
+        partition.take_times(group, [&](int e) { return solver.times()[e]; });
+        follow();
       } else if (answer == Answer::kNone) {
         solver.engine.assert_at_root({group.total, cutoff + 1});
         margin = std::min<Value>(std::max<Value>({Value(TUNE(GROW, 4) * margin), margin + 1, Value(group.bound * TUNE(STEP, 0.01))}), kInfinity);
       }
     }
-  }
-
-  void follow(const Group& group, const std::vector<Value>& times) {
-    for (int job : group.jobs) {
-      for (int e = problem_.first[job]; e <= problem_.last(job); ++e) solver.guide[e] = times[e];
-    }
+    board_.prove(kInfinity);
   }
 
   const Problem& problem_;
   Board& board_;
   Poll poll_;
-  std::int64_t next_look_ = 500'000;  // of work
+  std::unordered_map<std::uint64_t, Memory> memory_;  // by Group::key
+  std::int64_t remembered_ = 0, work_ = 0;
 };
 
 }  // namespace linectl

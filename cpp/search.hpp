@@ -5,8 +5,7 @@
 #include <exception>
 #include <thread>
 
-#include "improver.hpp"
-#include "prover.hpp"
+#include "worker.hpp"
 
 namespace linectl {
 
@@ -33,17 +32,13 @@ class Search {
     const Poll poll = [this] { watch(); };
     try {
       start(poll);
-      improver_.emplace(problem_, board, options_.seed, poll);
-      prover_.emplace(problem_, board, [this] {
-        watch();
-        share_out();
-      });
-      prover_->run();
+      const auto role = options_.threads > 1 ? Worker::kLead : Worker::kAlone;
+      lead_.emplace(problem_, board, role, options_.seed, poll).run();
     } catch (const Stopped&) {
     }
     join();
     if (failure_) std::rethrow_exception(failure_);
-    if (prover_) statistics = {prover_->solver.nodes, prover_->solver.engine.failures};
+    if (lead_) statistics = {lead_->solver().nodes, lead_->solver().engine.failures};
   }
 
   Board board;
@@ -52,8 +47,8 @@ class Search {
  private:
   using Clock = std::chrono::steady_clock;
 
+  static constexpr double kSolo = 0.01;  // seconds before more threads start; most proofs are over
   static constexpr double kGrace = 0.25;  // seconds past the limit, while there is no schedule
-  static constexpr std::int64_t kHeadStart = 200'000;  // of work; most proofs are over by then
 
   void start(const Poll& poll) {
     if (auto schedule = construct(problem_, 1000, poll)) board.offer(std::move(*schedule));
@@ -70,27 +65,22 @@ class Search {
     if (!better && ++polls_ % 8) return;
     const double now = std::chrono::duration<double>(Clock::now() - started_).count();
     if (now > options_.seconds + (board.cost() == kInfinity ? kGrace : 0)) throw Stopped{};
+    while (now > kSolo && count(helpers_) + 1 < options_.threads) {
+      helpers_.emplace_back([this, k = count(helpers_) + 1] { help(k); });
+    }
     if (!options_.report || (!better && now < reported_at_ + 0.05)) return;
     reported_at_ = now;
     reported_cost_ = board.cost();
     if (!options_.report(board)) throw Stopped{};
   }
 
-  // One thread takes turns by counted work, never by the clock, so that it repeats itself.
-  void share_out() {
-    const std::int64_t work = prover_->solver.work() - kHeadStart;
-    if (work < 0 || !workers_.empty() || TUNE(NOLNS, 0)) return;
-    for (int k = 1; k < options_.threads; ++k) workers_.emplace_back([this, k] { improve(k); });
-    while (workers_.empty() && improver_->work < work) improver_->step();
-  }
-
-  void improve(int worker) {
+  void help(int worker) {
     const Poll poll = [this] {
       if (board.stop || board.solved()) throw Stopped{};
     };
     try {
-      Improver improver(problem_, board, options_.seed + (std::uint64_t{1} << 32) * worker, poll);
-      for (;; poll()) improver.step();
+      const std::uint64_t seed = options_.seed + (std::uint64_t{1} << 32) * worker;
+      Worker(problem_, board, Worker::kHelper, seed, poll).run();
     } catch (const Stopped&) {
     } catch (...) {
       if (!board.stop.exchange(true)) failure_ = std::current_exception();
@@ -99,16 +89,15 @@ class Search {
 
   void join() {
     board.stop = true;
-    for (std::thread& worker : workers_) worker.join();
-    workers_.clear();
+    for (std::thread& helper : helpers_) helper.join();
+    helpers_.clear();
   }
 
   const Problem& problem_;
   const Options& options_;
   const Clock::time_point started_ = Clock::now();
-  std::optional<Prover> prover_;
-  std::optional<Improver> improver_;
-  std::vector<std::thread> workers_;
+  std::optional<Worker> lead_;
+  std::vector<std::thread> helpers_;
   std::exception_ptr failure_;
   unsigned polls_ = 0;
   double reported_at_ = 0;

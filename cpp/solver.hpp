@@ -17,9 +17,7 @@ class Solver {
       : engine(problem), guide(problem.events(), kNoGuide), problem_(problem), poll_(poll),
         conflicts_(problem, poll), orders_(problem, engine) {
     guide[kOrigin] = 0;
-    for (int job = 1; job < problem.jobs(); ++job) {
-      reach += static_cast<double>(problem.offset[problem.last(job)]) / problem.jobs() * TUNE(REACH, 0.1);
-    }
+    reach = problem.mean_duration() * TUNE(REACH, 0.3);
   }
 
   // Solve for these jobs alone, which relaxes the problem. `total` is the variable of their cost.
@@ -34,7 +32,7 @@ class Solver {
   Var chain(const std::vector<int>& jobs) {
     Var total = engine.objective.of_job(jobs.empty() ? 0 : jobs.back());
     for (int i = count(jobs) - 2; i >= 0; --i) {
-      total = engine.objective.add_sum(engine.objective.of_job(jobs[i]), total);
+      total = engine.objective.sum(engine.objective.of_job(jobs[i]), total);
     }
     return total;
   }
@@ -136,15 +134,9 @@ class Solver {
     engine.enforce(clause_);
   }
 
-  // What an arc adds to the cost of the job that it holds up.
   Value price(Arc arc) const {
-    const Value time = times()[arc.tail] + arc.gap, lead = time - problem_.offset[arc.head];
-    if (time > engine.bounds.high(time_var(arc.head))) return kInfinity;
-    const int job = problem_.job_of[arc.head];
-    const auto held = [&](int e) {
-      return e < arc.head ? times()[e] : std::max(times()[e], lead + problem_.offset[e]);
-    };
-    return problem_.job_cost(job, held) - engine.bounds.low(engine.objective.of_job(job));
+    const bool too_late = times()[arc.tail] + arc.gap > engine.bounds.high(time_var(arc.head));
+    return too_late ? kInfinity : problem_.price(arc, times());
   }
 
   const Problem& problem_;
