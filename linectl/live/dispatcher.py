@@ -11,7 +11,7 @@ from linectl.live import saving
 from linectl.live.changes import Change, changes
 from linectl.live.intake import Intake
 from linectl.live.meets import meets_of
-from linectl.live.planner import Options, Planner
+from linectl.live.planner import Options, Planner, restated
 from linectl.live.present import Present
 from linectl.live.reports import Reader
 from linectl.live.state import State, initial
@@ -73,9 +73,10 @@ class Dispatcher:
         self._announced, self._meets = plan, meets
         with within(path):
             fresh = self._planned(Traffic(case, state), state)[0]
-        as_good = plan and plan.cost == fresh.cost and fresh.case
-        if plan and as_good and not judge(as_good, same := fresh.replace(trains=plan.trains)):
-            fresh = same  # of equally good plans, the one that was announced
+        if plan and plan.cost is not None and fresh.cost is not None and fresh.case:
+            stands = self._options == saved_options or plan.cost == fresh.cost
+            if stands and not judge(fresh.case, plan):
+                fresh = restated(plan, fresh)
         self._adopt(state, fresh)
         return self
 

@@ -95,7 +95,7 @@ class Planner:
             if steady.cost - free.cost > _TOLERANCE * max(free.cost, 1):
                 saving = f"{steady.cost - free.cost:,.6g}"
                 self.notes.append(f"The announced meets stay: changing them saves only {saving}.")
-            return _restated(steady, free)
+            return restated(steady, free)
         best = free
         for meet in announced if len(announced) - len(kept) > 1 else ():
             if meet in kept or self._time_left() <= 0:
@@ -105,7 +105,7 @@ class Planner:
                 continue
             if steady.cost is None or steady.cost - trial.cost > margin:
                 best, kept = trial, orders.kept(announced, trial)
-        return _restated(best, free)
+        return restated(best, free)
 
     def _solve(self, case: Case, share: float, start: Plan | None) -> Plan:
         method, _, threads, _ = self._options
@@ -121,8 +121,8 @@ class Planner:
         return max(self._started + self._options.time_limit - time.perf_counter(), 0)
 
 
-def _restated(pinned: Plan, free: Plan) -> Plan:
-    """Leave a plan that was found under pins only the claims that hold without them."""
+def restated(pinned: Plan, free: Plan) -> Plan:
+    """Leave a valid plan for the case of `free` only the claims that `free` bears out."""
     assert pinned.cost is not None
     if pinned is free:
         return free

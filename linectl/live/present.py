@@ -91,13 +91,22 @@ class Present:
             stops = planned.get(route.train.id, ())
             likely = [stop.track for stop in stops if stop.station == line.ids[station]]
             likely.append(traffic.trains[index].guesses.get(visit))
-            allowed = [ids[track] for track in route.visits[visit].tracks or range(len(ids))]
-            free = [Place(station, t) for t in (*likely, *allowed, *ids) if t in ids]
+            allowed = self._allowed(Call(index, visit))
+            free = [Place(station, track) for track in (*likely, *allowed) if track in allowed]
             free = sorted((place for place in free if place not in taken), key=closed.__contains__)
             if free and (any(likely) or free[0] in closed or self._eased):
                 taken.add(free[0])
                 self._tracks[index] = free[0].track or ""
                 self.guessed.add(route.train.id)
+
+    def _allowed(self, call: Call) -> list[str]:
+        """Return the tracks that a train may use, and at its end the train that it turns into."""
+        visit, trains = self._base.routes[call.route].visits[call.visit], self._traffic.trains
+        ids, tracks = self._base.line.tracks[visit.station] or (), visit.tracks
+        for turn in self._base.ties.turns:
+            if turn.inbound == call and not trains[turn.outbound.route].cancelled:
+                tracks = turn.tracks
+        return [ids[track] for track in tracks or range(len(ids))]
 
     def _train(self, index: int) -> Train:
         route, running = self._base.routes[index], self._traffic.trains[index]
@@ -171,7 +180,7 @@ class Present:
                 for arriving, leaving, least, _ in waits:
                     if (arrival := traffic.arrival(arriving)) is not None:
                         self._hold(leaving, arrival + least)
-            elif str(source) in self._eased:
+            elif str(source) in self._eased or self._is_stranded(source, calls[0]):
                 self.notes.append(f"The reports rule out {source}, so it is left out.")
             else:
                 self.can_ease[str(source)] = 1 if isinstance(source, Pin) else 3
@@ -179,6 +188,12 @@ class Present:
         for call, pin in self._base.ties.holds:
             self._hold(call, pin.until)
         return kept
+
+    def _is_stranded(self, tie: object, call: Call) -> bool:
+        """Whether stock has come in on a track from which its next train may not leave."""
+        if not isinstance(tie, Turnaround) or self._traffic.steps[call.route] != 2 * call.visit:
+            return False
+        return self._tracks.get(call.route) not in (None, *self._allowed(call))
 
     def _hold_before(self, link: int, track: int, until: int) -> None:
         """Keep every train off a link: off one of its tracks, or with 0 off all."""

@@ -27,13 +27,12 @@ def test_a_day_that_keeps_to_the_optimum_leaves_just_the_rest_of_its_cost(seed):
             continue
         plan, waiting = dispatcher.report(*waiting).plan, []
         assert plan.status == "optimal"
-        turned = {r.train.id for r in plan.case.routes if r.train.position and r.entry > now}
-        rest = [
-            call.cost
-            for name, call in calls
-            if call.arrival > now
-            and not (name in turned and call.arrival == plan.train(name).stops[0].arrival)
-        ]
+        facts = {  # stock that has turned may stand as its next train a moment early
+            (route.train.id, route.train.position.station)
+            for route in plan.case.routes
+            if route.train.position
+        }
+        rest = [c.cost for name, c in calls if c.arrival > now and (name, c.station) not in facts]
         assert plan.cost == pytest.approx(sum(rest), abs=1e-6)
 
 

@@ -13,6 +13,8 @@ from linectl import (
     LinkClosure,
     OrderPin,
     Position,
+    Stop,
+    Train,
     Turnaround,
     check,
     solve,
@@ -260,6 +262,13 @@ def test_stock_keeps_its_track_and_turns_unreported():
     for now in 200, 299, 300, 370:
         stop = dispatcher.report(clock(now)).plan.train("out").stops[0]
         assert (stop.departure, stop.track) == (370, "2")
+
+
+def test_stock_on_a_track_that_its_next_train_may_not_use_is_still_taken_as_reported():
+    out = Train("out", [Stop("B", 300, 300, tracks=["1"]), Stop("A", 400)])
+    case = Case(line(2, 2), [train("in", "AB", 0), out], turnarounds=[Turnaround("in", "out", 60)])
+    update = Dispatcher(case).report(arrived("in", "B", 100, track="2"))
+    assert "rule out the turnaround of in as out" in update.notes[0]
 
 
 def test_a_pin_holds_until_the_reports_rule_it_out():

@@ -69,7 +69,10 @@ def test_a_realised_plan_is_valid_and_never_beats_hindsight(seed, method, blind)
 
 @given(seeds)
 def test_with_enough_notice_the_optimum_is_realised(seed):
-    result = replay(random_case(seed, 5), notice=1000)
+    case = random_case(seed, 5)
+    standing = [route for route in case.routes if route.train.position and not route.on_link]
+    assume(all(route.train.position.track for route in standing))  # or the first plan picks one
+    result = replay(case, notice=1000)
     assume(result.hindsight.cost is not None)
     assert result.regret == pytest.approx(0, abs=1e-6)
 
