@@ -248,6 +248,8 @@ class AlternativeGraph:
     def _require(self, given: Iterable[int], arcs: Sequence[Arc]) -> None:
         """One of the arcs must hold where all the given literals do."""
         clause = (*arcs, *(self._false[k] for k in sorted(set(given)) if k != ALWAYS))
+        if all(ORIGIN in arc[:2] for arc in clause):  # so that the search mends a route at once
+            clause = tuple(sorted(clause))
         if len(clause) == 1:
             self.problem.arcs.append(clause[0])
         else:

@@ -73,6 +73,10 @@ class Board:
             if self.on_progress and bound < NEVER:
                 self.on_progress(self.best and self.best.cost, bound)
 
+    def aside(self, seconds: float) -> "Board":
+        """Return a copy for one thread and a limited time, which tells nobody what it finds."""
+        return evolve(self.part(seconds), threads=1, parent=None, statistics=Counter())
+
     def part(self, seconds: float, *, whole: bool = False) -> "Board":
         """Return a board for a limited time, whose solutions reach this one as they are found.
 

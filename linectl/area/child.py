@@ -26,7 +26,7 @@ def in_child(target: str, network: Network, board: Board, *arguments: object) ->
         kind, content = news
         board.offer(content) if kind == "solution" else board.prove(*content)
 
-    bare = evolve(board, on_solution=None, on_progress=None, parent=None, statistics=Counter())
+    bare = evolve(board.aside(board.seconds_left), threads=board.threads)
     try:
         counts = isolation.call(
             target,

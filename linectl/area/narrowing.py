@@ -9,14 +9,13 @@ from linectl.area.network import NEVER, Network, Path, Step
 
 
 def along(network: Network, paths: Sequence[Path], loose: Collection[int] = ()) -> Network:
-    """Keep each train to its path, but for detours over the `loose` steps."""
+    """Keep each train to its path, but for detours among the `loose` steps."""
     steps = list(network.steps)
-    taken = {step for path in paths for step in path}
     following = {step: after for path in paths for step, after in pairwise(path)}
-    for index in taken.union(loose):
+    for index in {*following, *loose}:
         step, after = steps[index], following.get(index)
         if len(step.successors) > 1 or after is None:
-            others = (s for s in step.successors if s in loose or (index in loose and s in taken))
+            others = [s for s in step.successors if s in loose] if index in loose else []
             kept = dict.fromkeys(others if after is None else (after, *others))
             steps[index] = step._replace(successors=tuple(kept))
     return evolve(network, steps=steps, routes=())

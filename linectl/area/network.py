@@ -60,7 +60,7 @@ class Wait(NamedTuple):
 class Coupling(NamedTuple):
     """One train takes a step of `one` just if another takes a step of `other`."""
 
-    one: tuple[int, ...]  # alternatives of one train; either may be empty
+    one: tuple[int, ...]  # alternatives of one train
     other: tuple[int, ...]
 
 

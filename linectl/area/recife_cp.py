@@ -8,5 +8,9 @@ from linectl.area.recife import two_steps
 
 
 @served
-def run(network: Network, board: Board) -> None:
-    two_steps(network, board, optimise, 10)
+def run(network: Network, board: Board, stepwise: bool) -> None:
+    """`auto` has good routes already, so it skips the first step."""
+    if stepwise:
+        two_steps(network, board, optimise, 10)
+    else:
+        optimise(network, board)

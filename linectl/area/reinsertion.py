@@ -26,9 +26,14 @@ class Reinsertion:
             stays = stays_of(network, path) if path else []
             self._entry.append(min((self._alone[stay.start] for stay in stays), default=0))
             self._footing.append([s for s in stays if network.steps[s.start].latest < NEVER])
+        self._mates: dict[int, set[int]] = {}
+        for one, other in network.couplings:
+            pair = network.train_of[one[0]], network.train_of[other[0]]
+            for train in pair:
+                self._mates.setdefault(train, set()).update(pair)
         holds = [step.duration + step.holds[0].release for step in network.steps if step.holds]
         usual = sorted(hold for hold in holds if hold < NEVER)
-        self._scale = usual[len(usual) * 3 // 4] if usual else 1  # how long a train is in the way
+        self.scale = usual[len(usual) * 3 // 4] if usual else 1  # how long a train is in the way
 
     def construct(self, board: Board, attempts: int) -> None:
         """Insert the trains by their entries. One that finds no way goes earlier the next time."""
@@ -37,8 +42,8 @@ class Reinsertion:
         for attempt in range(attempts):
             if board.best or (attempt and not board.open):
                 return
-            linger = int(self._scale * self.random.uniform(0, 1 + attempt % 16))
-            found = self._insert(blank, order, linger=linger)
+            linger = int(self.scale * self.random.uniform(0, 1 + attempt % 16))
+            found = self._insert(blank, order, linger=None if attempt % 3 == 2 else linger)
             if isinstance(found, int):
                 place = order.index(found)
                 order.insert(self.random.randrange(place + 1), order.pop(place))
@@ -46,20 +51,20 @@ class Reinsertion:
                 self.random.shuffle(order)
 
     def improve(self, board: Board, moves: int) -> None:
-        """Anneal from the best solution for a number of moves, or for the board's time."""
-        current, choose, seconds = board.best, self.random, board.seconds_left
+        """Anneal from the best solution for a number of moves."""
+        current, choose = board.best, self.random
         for move in range(moves):
             if current is None or not board.open:
                 return
             trains = self.related(current, choose.choice((1, 2, 2, 3, 3, 4, 5)))
             choose.shuffle(trains)
-            left = min(1 - move / moves, board.seconds_left / seconds)
-            heat = HEAT * left * board.cost / len(current.paths)
+            left = 1 - move / moves
+            heat = 0.1 * left * board.cost / len(current.paths)
             most = current.cost + int(-heat * math.log(1 - choose.random()))
-            push = int(self._scale * choose.choice(PUSH) * choose.random())
+            push = int(self.scale * choose.choice((0, 0, 1, 2)) * choose.random())
             rest = self._without(current, trains)
             found = self._insert(
-                rest, trains, push=push, most=most, linger=int(self._scale * choose.random() * 3)
+                rest, trains, push=push, most=most, linger=int(self.scale * choose.random() * 3)
             )
             board.statistics["reinsertions"] += 1
             if isinstance(found, Solution) and found.cost <= most:
@@ -71,7 +76,7 @@ class Reinsertion:
         near: list[list[int]] = [[] for _ in network.trains]
         for tail, head, gap in orders(self._all_stays(solution.paths), times):
             slack = times[head] - times[tail] - gap
-            if slack < self._scale:
+            if slack < self.scale:
                 one, other = network.train_of[tail], network.train_of[head]
                 near[one] += [other] * (1 if slack else 8)
                 near[other] += [one] * (1 if slack else 8)
@@ -81,6 +86,8 @@ class Reinsertion:
         while len(trains) < min(count, len(costs)):
             others = [t for train in trains for t in near[train] if t not in trains]
             trains.append(choose.choice(others or [t for t in network.trains if t not in trains]))
+        for train in trains:  # and those that must change platform with them
+            trains += sorted(self._mates.get(train, set()).difference(trains))
         return trains
 
     def _stays_of(self, train: int, path: Path) -> list[Stay]:
@@ -99,15 +106,19 @@ class Reinsertion:
         return self.network.solution(paths, times or solution.times)
 
     def _insert(
-        self, rest: Solution, trains: Sequence[int], linger: int, push: int = 0, most: int = NEVER
+        self, rest: Solution, trains: Sequence[int], linger: int | None, push: int = 0, most: int = NEVER
     ) -> Solution | int | None:
-        """Add trains to a partial solution. Return the train that found no way, if one did not."""
+        """Add trains to a partial solution. Return the train that found no way, if one did not.
+
+        Until its turn, a train that cannot be held back keeps its place for `linger` longer than
+        it needs; or not at all, if that is None.
+        """
         network, paths, times = self.network, list(rest.paths), list(rest.times)
         bookings = Bookings(network)
         bookings.book(self._all_stays(paths), times)
-        for train in trains:
-            footing = [s._replace(release=s.release + linger) for s in self._footing[train]]
-            bookings.book(footing, self._alone)
+        if linger is not None:
+            footing = (stay for train in trains for stay in self._footing[train])
+            bookings.book((s._replace(release=s.release + linger) for s in footing), self._alone)
         budget = most if network.minimax or most == NEVER else most - rest.cost
         for train in trains:
             bookings.cancel(self._footing[train])
@@ -132,8 +143,8 @@ class Reinsertion:
         owner = network.train_of
         for one, other in network.couplings:
             for mine, theirs in (one, other), (other, one):
-                if mine and owner[mine[0]] == train:
-                    path = paths[owner[theirs[0]]] if theirs else [-1]
+                if owner[mine[0]] == train:
+                    path = paths[owner[theirs[0]]]
                     if path and set(theirs).isdisjoint(path):
                         banned.update(mine)
         for tails, heads, gap in network.waits:
@@ -145,7 +156,3 @@ class Reinsertion:
         return banned, floors
 
 
-import os
-
-HEAT = float(os.environ.get("HEAT", 0.1))
-PUSH = eval(os.environ.get("PUSH", "(0,0,1,2)"))

@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-from attrs import evolve
-
 from linectl.area.board import Board
 from linectl.area.insertion import Bookings
 from linectl.area.network import Network, Path
@@ -19,7 +17,7 @@ def default_paths(network: Network, board: Board) -> list[Path] | None:
         return board.best.paths
     if network.routes:
         return matched_routes(network, network.routes)
-    scratch = evolve(board.part(board.seconds_left / 10), parent=None)
+    scratch = board.aside(board.seconds_left / 10)
     Reinsertion(network, board.seed).construct(scratch, attempts=100)
     if scratch.best:
         return scratch.best.paths

@@ -11,7 +11,7 @@ from linectl.model.area import Area
 from linectl.model.displib import DisplibProblem
 from linectl.model.service import AreaPlan
 from linectl.schedule.checker import Conflict
-from linectl.views.briefing import _outcome
+from linectl.views.briefing import outcome
 from linectl.views.columns import table
 from linectl.views.text import amount, length, printable
 
@@ -27,7 +27,7 @@ def title(problem: Area | DisplibProblem) -> str:
 
 
 def plan_lines(problem: Area | DisplibProblem, plan: Plan) -> list[str]:
-    lines = [title(problem), _verdict(_outcome(plan), _COLOURS.get(plan.status, "red"))]
+    lines = [title(problem), _verdict(outcome(plan), _COLOURS.get(plan.status, "red"))]
     if isinstance(problem, Area) and isinstance(plan, AreaPlan) and plan.runs:
         headings = "train", "route", "enters", "leaves", ">late", ">secondary", ">cost"
         lines += ["", *table(headings, list(_runs(problem, plan)))]
