@@ -62,7 +62,7 @@ def optimize(
 ) -> Result:
     """Minimise, over the solutions that cost less than `cutoff`.
 
-    `plain` asks CBC for branch and bound alone, without cuts of its own.
+    `plain` asks CBC for branch and bound alone, with next to no cuts of its own.
     `on_fractional` is the cut callback and `on_integer` the lazy one; each returns the rows to add.
     With `on_integer`, nothing that CBC says is to be believed, and it may crash or hang.
     """
@@ -75,7 +75,7 @@ def optimize(
     if on_integer:
         model.lazy_constrs_generator = _Callback(model.num_cols, on_integer, errors)
     if model.solver_name == "CBC":
-        _set_up_cbc(model, plain or on_integer is not None)
+        _set_up_cbc(model, plain)
     else:
         model.threads = 1
     status = model.optimize(
@@ -110,15 +110,16 @@ def _set_up_cbc(model: Model, plain: bool) -> None:
 
     model.preprocess = 0  # it would renumber the columns that a callback sees
     cbc_set_parameter(model.solver, "timeMode", "elapsed")
-    for kv in ("cuts=off,heur=off" if plain else os.environ.get("XCBC", "heur=off")).split(","):
-        if kv:
-            cbc_set_parameter(model.solver, *kv.split("="))
+    for name in ("heur", "cuts", "lift") if plain else ("heur",):  # "cuts" leaves out "lift"
+        cbc_set_parameter(model.solver, name, "off")
+    if plain:  # CBC calls a cut callback only once unless a generator like this one runs too
+        cbc_set_parameter(model.solver, "probing", "root")
 
 
 def _prefer_highsbox() -> None:
     """python-mip would take highspy's library first, which lacks functions that it needs."""
     try:
-        import highsbox
+        import highsbox  # type: ignore[import-untyped]
     except ImportError:
         return
     for name in "lib/libhighs.so", "lib/libhighs.dylib", "bin/highs.dll":

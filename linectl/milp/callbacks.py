@@ -1,47 +1,45 @@
-"""The separator as the solver calls it: at integer nodes, the paper's way, or at fractional ones."""
+"""The separator as a callback: at integer nodes, which is the paper's way, or at fractional ones."""
 
-import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from functools import cached_property
 
 from linectl.milp.backend import Row
+from linectl.milp.findings import Findings
+from linectl.milp.knots import Knot
 from linectl.milp.master import Master
+from linectl.milp.orders import Orders
 from linectl.milp.separation import Conflict, Separator
 from linectl.milp.timeline import Timeline
 
-_CUT_PASSES = int(os.environ.get("XM", 20))
+_CUT_PASSES = 20  # the first calls, which are the root's
+_THINNING = 1.3  # a node is rounded each time that the calls have grown by this factor
 
 
 class Callbacks:
-    """The callbacks of one solve. `consider` is told of the timetables that they come across."""
+    """The callbacks of one solve. The conflicts and plans that they come across are kept."""
 
     def __init__(
-        self,
-        master: Master,
-        timeline: Timeline,
-        separator: Separator,
-        consider: Callable[[list[int], list[Conflict]], None],
+        self, master: Master, knot: Knot, timeline: Timeline, orders: Orders, findings: Findings
     ) -> None:
-        self.calls = self.rows_added = 0
-        self._master, self._timeline, self._separator = master, timeline, separator
-        self._consider = consider
+        self._master, self._jobs, self._findings = master, knot.jobs, findings
+        self._timeline, self._orders = timeline, orders
         self._generated: list[Row] = []
         self._seen: set[Conflict] = set()
-        self._next_rounding = 1.0
+        self._calls, self._next_rounding = 0, 1.0
 
     def on_integer(self, values: Sequence[float]) -> list[Row]:
         """Return the rows (8.ii) and (8.iii) that an integer solution breaks.
 
         A solver may drop a row that it was given, so the earlier ones are tried first.
         """
-        self.calls += 1
         if rows := [row for row in self._generated if _violated(row, values)]:
             return rows
-        for conflict in self._separate(values):
+        for conflict in self._separate(values, repair=False):
             if conflict not in self._seen and self._master.has_columns(conflict):
                 self._seen.add(conflict)
                 rows += [row for _, row in self._master.rows(conflict) if not isinstance(row, bool)]
         self._generated += rows
-        self.rows_added += len(rows)
+        self._findings.counts.update(callbacks=1, callback_rows=len(rows))
         return rows
 
     def on_fractional(self, values: Sequence[float]) -> list[Row]:
@@ -50,20 +48,32 @@ class Callbacks:
         The only rows returned are cuts that the master's own rows imply, so that the solver's proof
         stays good. Both steps take longer than a node does, so they get rarer as the tree grows.
         """
-        self.calls += 1
-        if self.calls >= self._next_rounding:
-            self._next_rounding = float(os.environ.get("XG", 1.3)) * self.calls + 1
-            self._separate(values)
-        rows = list(self._master.mixing.cuts(values)) if self.calls <= _CUT_PASSES else []
-        self.rows_added += len(rows)
+        self._calls += 1
+        at_root = self._calls <= _CUT_PASSES
+        if self._calls >= self._next_rounding:
+            self._next_rounding = _THINNING * self._calls + 1
+            self._separate(values, repair=not at_root)
+        rows = list(self._master.mixing.cuts(values)) if at_root else []
+        self._findings.counts.update(callbacks=1, callback_rows=len(rows))
         return rows
 
-    def _separate(self, values: Sequence[float]) -> list[Conflict]:
+    @cached_property
+    def _separator(self) -> Separator:
+        return Separator(self._timeline, self._orders, self._jobs)
+
+    def _separate(self, values: Sequence[float], repair: bool) -> list[Conflict]:
         """Separate the earliest times of the node's orders: slack would make up conflicts."""
-        arcs = (arc for literal in self._master.chosen(values) for arc in literal.arcs)
-        times, _ = self._timeline.settle(arcs)
+        timeline, jobs, best = self._timeline, self._jobs, self._findings.best
+        times, _ = timeline.settle(arc for z in self._master.chosen(values) for arc in z.arcs)
         conflicts = self._separator.conflicts(times)
-        self._consider(times, conflicts)
+        if best is None or timeline.cost(jobs, times) < timeline.cost(jobs, best.times):
+            self._findings.record(conflicts)
+            if repair or not conflicts:
+                rest = best.times if best else timeline.earliest
+                own = (job in jobs for job in timeline.job)
+                self._findings.repair(
+                    [a if o else b for a, b, o in zip(times, rest, own, strict=False)]
+                )
         return conflicts
 
 

@@ -20,8 +20,8 @@ def support_network(
 ) -> "networkx.DiGraph[Any]":
     """Return the paper's N(s, x), with the bounds of each arc as `lower` and `upper`.
 
-    Train j takes a track at node ("u", j) and gives it up at ("w", j). `successor(i, j)` is x(i, j),
-    as a number or as an expression in a model's variables. Arcs that it closes are left out.
+    Train j takes a track at node ("u", j) and gives it up at ("w", j). `successor(i, j)` gives
+    x(i, j), as a number or an expression in a model's variables. Arcs that it closes are left out.
     """
     import networkx
 
@@ -62,7 +62,7 @@ def station_circulation(
         flow = networkx.min_cost_flow(network)
     except networkx.NetworkXUnfeasible:
         return None
-    sequences = []
+    sequences: list[list[Train]] = []
     for node in (node for node, units in flow[SUPPLY].items() if units):
         sequences.append([])
         while node != RETURN:

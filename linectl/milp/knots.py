@@ -47,7 +47,15 @@ class Knots:
         return [knot for knot in self.all() if not knot.solved]
 
     def bound(self) -> float:
-        return sum(knot.bound for knot in self.all())
+        """Return a bound on the cost of the whole problem."""
+        return self._timeline.least_cost + sum(knot.bound for knot in self.all())
+
+    def size(self) -> Counter[str]:
+        """Return the rows and columns of the last masters, together."""
+        total: Counter[str] = Counter()
+        for knot in self.all():
+            total.update(knot.size)
+        return total
 
     def times(self) -> list[int]:
         """Return the solution of the relaxation: every knot's times at once."""

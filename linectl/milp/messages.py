@@ -13,7 +13,7 @@ class Setup(NamedTuple):
     solver: str
     separation: str
     seed: int
-    plain: bool = False  # after a failure: without the solver's own cuts
+    last_try: bool = False  # after a failure without the lazy callback: with other settings
 
 
 class Task(NamedTuple):
@@ -40,6 +40,6 @@ class Standing(NamedTuple):
 
 
 class Risk(NamedTuple):
-    """News that a solve which may hang begins, and how long to wait for it; None once it is over."""
+    """News that a solve which may hang begins, and how long to wait. None once it is over."""
 
     seconds: float | None

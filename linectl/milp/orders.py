@@ -15,7 +15,7 @@ Pair = tuple[int, int]  # two uses of one resource
 
 
 class Switch(NamedTuple):
-    """A binary. The arcs `on` hold if it is 1, and the arcs `off` if it is 0: the paper's A(ij,s)."""
+    """A binary. The arcs `on` hold if it is 1, and `off` if it is 0: the paper's A(ij, s)."""
 
     on: tuple[Arc, ...]
     off: tuple[Arc, ...] = ()

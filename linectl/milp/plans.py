@@ -41,7 +41,7 @@ def repaired(problem: Problem, wanted: Sequence[int | None], deadline: float) ->
 
 
 def polished(problem: Problem, schedule: Schedule, deadline: float) -> Schedule:
-    """Return a schedule in which no train waits for nothing, nor for one track if another is free."""
+    """Return a schedule in which no train waits for nothing, nor while another track is free."""
     schedule = tightened(problem, schedule)
     while time.perf_counter() < deadline:
         tracks = _roomier_tracks(problem, schedule)

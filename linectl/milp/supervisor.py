@@ -112,12 +112,12 @@ class Supervisor:
                 self._failures.append("the solver hung")
             except isolation.Crash as crash:
                 self._failures.append(str(crash))
-            if self._setup.plain:
+            if self._setup.last_try:
                 message = f"{SOLVERS[self._setup.solver]} failed, so nothing is proved"
                 warnings.warn(f"{message}: {self._failures[-1]}", RuntimeWarning, stacklevel=1)
                 break
-            plain = self._patience == math.inf  # else only the lazy callback is to blame
-            self._setup = self._setup._replace(separation="rounds", plain=plain)
+            last_try = self._patience == math.inf  # else only the lazy callback is to blame
+            self._setup = self._setup._replace(separation="rounds", last_try=last_try)
         return Status.UNKNOWN
 
     def _on_news(self, news: Schedule | Found | Standing | Risk) -> None:

@@ -68,7 +68,7 @@ class Timeline:
         return self.earliest[other] - self.earliest[one] - self._run[other] + self._run[one]
 
     def push(self, arc: Arc) -> int:
-        """Return the delay that an arc gives its head if its tail is on time. It may be negative."""
+        """Return the delay, perhaps negative, that an arc gives its head if its tail is on time."""
         return self.earliest[arc.tail] + arc.gap - self.earliest[arc.head]
 
     def implies(self, arc: Arc, other: Arc) -> bool:
