@@ -99,7 +99,7 @@ class Briefing:
             count = len(self.conflicts)
             return f"{counted(count, 'conflict') if count else 'No conflicts'} if nobody acts."
         if self._solved or not self.planned:
-            return _outcome(plan)
+            return outcome(plan)
         if self.faults:
             return f"The plan is not valid: {counted(len(self.faults), 'fault')}."
         return f"The plan is valid: it keeps every rule, and costs {amount(plan.cost or 0)}."
@@ -141,7 +141,8 @@ class Briefing:
         return "–".join(self.account.names[station] for station in conflict.stations)
 
 
-def _outcome(plan: Plan) -> str:
+def outcome(plan: Plan) -> str:
+    """Return a solve's status, cost, bound and gap, and how it got them."""
     took = f"{plan.seconds:.3f} s" if plan.seconds < 0.1 else f"{plan.seconds:.2f} s"
     if plan.status == Status.INFEASIBLE:
         return f"Infeasible. {plan.reason or 'No plan exists.'}"

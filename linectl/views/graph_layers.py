@@ -24,7 +24,7 @@ from linectl.views.labels import Array, Placer, Spot, text_width
 from linectl.views.scene import LATE, Box, Point, Scene
 from linectl.views.text import printable, short_length
 
-# Okabe and Ito's palette, which stays distinct under each kind of colour blindness.
+# After Okabe and Ito's palette, which stays distinct under each kind of colour blindness.
 BLUE, VERMILION, YELLOW, PURPLE = "#0072b2", "#c94f00", "#f5c400", "#9c2a73"
 AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
 _MOST_LABELS = 600

@@ -1,6 +1,8 @@
 """Places for a graph's labels where they cover no other label, and as few lines as can be."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +13,7 @@ Array = NDArray[np.float64]  # points as rows, in typographic points from the pl
 _CELL = 2.5
 _TAKEN = 1000.0  # the cost of a cell under a label or off the plot; a line's is 1
 _MOST_TRIES = 45
+_GOOD_ENOUGH = 2.5
 
 
 class Spot(NamedTuple):
@@ -42,23 +45,21 @@ class Placer:
             return None
         reach = int(width / _CELL / 2) + 1
         middles = range(len(walked))[reach:-reach] or [len(walked) // 2]
-        spots = []
+        best: tuple[float, Spot | None] = np.inf, None
         for at in middles[:: max(2, len(middles) // _MOST_TRIES)]:
+            far = 8 * at / len(walked)
+            if far + _GOOD_ENOUGH >= best[0]:
+                break
             part = walked[max(at - reach, 0) : at + reach + 1]
-            chord = part[-1] - part[0]
-            size = float(np.hypot(*chord))
-            along = chord / size if size > width / 3 else np.array([1.0, 0.0])
-            normal = np.array([-along[1], along[0]])
-            centre = (part[0] + part[-1]) / 2
-            bulge = (part - centre) @ normal
-            level = 15 * (abs(along[1]) < 0.05)  # trains that stand share their station's line
-            for side, clear, dislike in (1, bulge.max(), 0), (-1, -bulge.min(), 6):
-                spot = Spot(centre + side * (clear + height / 2 + 2) * normal, along)
-                beyond = Spot(spot.centre + side * height * normal, along)
-                rivals = np.minimum(self._cost[self._under(beyond, width, height)], 3).sum()
-                crooked, late = float(np.ptp(bulge)), at / len(walked)
-                spots.append((spot, dislike + level + 0.3 * rivals + 2 * crooked + 8 * late))
-        return self._best(spots, width, height, np.inf)
+            for spot, side, dislike in _flanks(part, width, height):
+                if (cost := far + dislike) >= best[0]:
+                    continue
+                cost += self._cost[self._under(spot, width, height)].sum()
+                if cost < best[0]:  # a line on its other side could be taken for its own
+                    beyond = self._under(spot._replace(centre=spot.centre + side), width, height)
+                    cost += 0.3 * np.minimum(self._cost[beyond], 3).sum()
+                    best = (cost, spot) if cost < best[0] else best
+        return self._taken(best[1], width, height)
 
     def beside(self, start: Array, end: Array, width: float, height: float) -> Spot | None:
         """Place a level label over or under a level bar, if there is clear room."""
@@ -67,18 +68,13 @@ class Placer:
             for shift, cost in ((0, 0), (width / 2, 1), (-width / 2, 1), (-width, 4), (width, 5))
             for side in (1, -1)
         ]
-        return self._best(spots, width, height, 9)
+        costs = [self._cost[self._under(spot, width, height)].sum() + more for spot, more in spots]
+        best = int(np.argmin(costs))
+        return self._taken(spots[best][0] if costs[best] <= 9 else None, width, height)
 
-    def _best(
-        self, spots: Iterable[tuple[Spot, float]], width: float, height: float, limit: float
-    ) -> Spot | None:
-        cost, spot = min(
-            ((self._cost[self._under(s, width, height)].sum() + extra, s) for s, extra in spots),
-            key=lambda priced: priced[0],
-        )
-        if cost > limit:
-            return None
-        self._cost[self._under(spot, width + 4, height + 2)] += _TAKEN
+    def _taken(self, spot: Spot | None, width: float, height: float) -> Spot | None:
+        if spot is not None:
+            self._cost[self._under(spot, width + 4, height + 2)] += _TAKEN
         return spot
 
     def _under(self, spot: Spot, width: float, height: float) -> tuple[NDArray[np.intp], ...]:
@@ -102,6 +98,21 @@ class Placer:
         return np.column_stack([np.interp(marks, distance, each) for each in (inside, y)])
 
 
+def _flanks(part: Array, width: float, height: float) -> Iterator[tuple[Spot, Array, float]]:
+    """Yield the spots over and under a stretch of line, a step outwards, and how poor each is."""
+    chord, centre = part[-1] - part[0], (part[0] + part[-1]) / 2
+    size = math.hypot(*chord)
+    along = chord / size if size > width / 3 else np.array([1.0, 0.0])
+    normal = np.array([-along[1], along[0]])
+    bulge = (part - centre) @ normal
+    over, under = float(bulge.max()), -float(bulge.min())
+    level = abs(along[1]) < 0.05  # trains that stand share their station's line
+    for side, clear in (1, over), (-1, under):
+        spot = Spot(centre + side * (clear + height / 2 + 2) * normal, along)
+        yield spot, side * height * normal, 2 * (over + under) + 15 * level + 6 * (side < 0)
+
+
+@lru_cache(maxsize=256)
 def _offsets(size: float) -> Array:
     count = int(size / _CELL) + 2
     return (np.arange(count) / (count - 1) - 0.5) * size

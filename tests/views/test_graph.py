@@ -2,6 +2,7 @@ from itertools import combinations
 from xml.etree import ElementTree
 
 import pytest
+from matplotlib import pyplot
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.path import Path
@@ -167,3 +168,11 @@ def test_no_two_labels_overlap_among_115_trains():
     boxes = [label.get_window_extent(renderer) for label in axes.get_yticklabels()]
     assert len(boxes) == len(case.stations)
     assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
+
+
+def test_without_axes_it_opens_a_pyplot_figure():
+    pyplot.switch_backend("agg")
+    axes = linectl.plot(crossing(name="Morning"))
+    assert axes.figure is pyplot.gcf()
+    assert axes.get_title("left") == "Morning"
+    pyplot.close(axes.figure)

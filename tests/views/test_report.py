@@ -109,7 +109,7 @@ def test_each_conflict_and_decision_jumps_to_its_spot(visit, shown):
             showTimes(data.span[0], data.span[0] + 20);
             button.click();
             const spot = $("spot").getBoundingClientRect(), pane = scroller.getBoundingClientRect();
-            const start = timeAt(spot.left + spot.width / 2 - pane.left - ($("spot").width.baseVal.value - 18) / 2);
+            const start = timeAt($("spot").x.baseVal.value + 9);
             const seen = spot.left > pane.left + view.left && spot.right < pane.right
                 && spot.top >= pane.top && spot.bottom <= pane.bottom;
             return [button.querySelector("time").firstChild.data, clock(start), seen];
@@ -138,7 +138,10 @@ def test_pan_zoom_and_hover(visit, shown):
     page.click("#fit")
 
     stop, onward = shown.stops["</script>"][:2]
-    where = "([t, p]) => { const r = graph.getBoundingClientRect(); return [r.x + xOf(t), r.y + yOf(p)] }"
+    where = """([time, place]) => {
+        const corner = graph.getBoundingClientRect();
+        return [corner.x + xOf(time), corner.y + yOf(place)];
+    }"""
     time = stop["departure"] + 0.25 * (onward["arrival"] - stop["departure"])
     page.mouse.move(*page.evaluate(where, [time, 3.75]))
     assert page.inner_text("#tip").splitlines()[:2] == [

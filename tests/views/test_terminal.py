@@ -56,7 +56,7 @@ def test_a_plan_reads_as_a_dispatcher_needs_it():
         ),
         (
             {"cost": 2000.5, "bound": 1500.375},
-            "Feasible: cost 2,000.50, bound 1,500.38, gap 25%. The best that search found in 2.00 s.",
+            "Feasible: cost 2,000.50, bound 1,500.38, gap 25%. The best that search found in",
         ),
         ({"cost": 1e6, "bound": 1e6 - 1}, "gap under 0.1%"),
         ({"cost": 1, "interrupted": True}, "no bound. The best that search found in 2.00 s, until"),

@@ -115,8 +115,9 @@ function boundsOf(mark) {
 // Show these times, or the nearest that keep something of the day in view.
 function showTimes(start, end) {
   const first = Math.min(data.span[0], data.window[0]), last = Math.max(data.span[1], data.window[1]);
-  const seconds = Math.min(Math.max(end - start, SHORTEST_VIEW), Math.max(2 * (last - first), 600));
   const middle = Math.min(Math.max((start + end) / 2, first), last);
+  const least = Math.max(SHORTEST_VIEW, Math.abs(middle) * 1e-12); // a damaged plan has any times
+  const seconds = Math.max(Math.min(end - start, Math.max(2 * (last - first), 600)), least);
   view.start = middle - seconds / 2;
   view.end = middle + seconds / 2;
 }
