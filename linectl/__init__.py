@@ -35,9 +35,12 @@ from linectl.solve import solve
 
 if TYPE_CHECKING:
     from linectl.live.dispatcher import Dispatcher, Update
+    from linectl.milp.circulation import station_circulation
     from linectl.model.area import Area
     from linectl.model.displib import DisplibProblem, DisplibSolution
     from linectl.model.service import AreaPlan
+    from linectl.studies.compare import compare
+    from linectl.studies.compare_results import Comparison, Disagreement
     from linectl.studies.replay import Replay, replay
     from linectl.studies.study import Study, study
 
@@ -49,6 +52,10 @@ _LAZY = {
     "DisplibSolution": "model.displib",
     "Dispatcher": "live.dispatcher",
     "Update": "live.dispatcher",
+    "station_circulation": "milp.circulation",
+    "compare": "studies.compare",
+    "Comparison": "studies.compare_results",
+    "Disagreement": "studies.compare_results",
     "Replay": "studies.replay",
     "replay": "studies.replay",
     "Study": "studies.study",
@@ -62,8 +69,10 @@ __all__ = [
     "AreaPlan",
     "CancelPin",
     "Case",
+    "Comparison",
     "Conflict",
     "Connection",
+    "Disagreement",
     "Dispatcher",
     "DisplibProblem",
     "DisplibSolution",
@@ -90,11 +99,13 @@ __all__ = [
     "Turnaround",
     "Update",
     "check",
+    "compare",
     "plot",
     "read",
     "read_plan",
     "replay",
     "solve",
+    "station_circulation",
     "study",
     "write",
 ]

@@ -24,6 +24,10 @@ def solve(tell: Callable[[object], None], task: Task) -> Status:
     findings, timeline = Findings(tell, task), Timeline(task.problem)
     orders, knots = Orders(timeline), Knots(timeline)
     separator = Separator(timeline, orders)
+
+    def report() -> None:
+        tell(Standing(knots.bound(), dict(findings.counts + knots.size())))
+
     untangler = Untangler(timeline, orders, task.setup, findings)
     knots.add(task.conflicts)
     while findings.seconds_left() > 0:
@@ -33,10 +37,10 @@ def solve(tell: Callable[[object], None], task: Task) -> Status:
                 untangler.explore(knot)
             knots.add(findings.take_conflicts())
         for knot in knots.unsolved():
-            untangler.solve(knot)
+            untangler.solve(knot, report)
             if knot.bound == math.inf:
                 return Status.INFEASIBLE
-            tell(Standing(knots.bound(), dict(findings.counts + knots.size())))
+            report()
         times = knots.times()
         findings.repair(times)
         if findings.cost <= knots.bound() * (1 + 1e-10):

@@ -1,6 +1,7 @@
 """Solve one knot's master, and check whatever the solver says in whole seconds."""
 
 import math
+from collections.abc import Callable
 
 from linectl.milp import backend
 from linectl.milp.callbacks import Callbacks
@@ -37,7 +38,7 @@ class Untangler:
             self._optimize(knot, master, seconds, _LAZY_NODES, "lazy")
             findings.tell(Risk(None))
 
-    def solve(self, knot: Knot) -> None:
+    def solve(self, knot: Knot, on_master: Callable[[], None]) -> None:
         """Raise a knot's bound, to infinity if it has no solution, and give it its best times.
 
         Tolerances can let a solver choose orders that clash, or that cost more than it says. Those
@@ -53,6 +54,7 @@ class Untangler:
             for literals in forbidden:
                 master.forbid(literals)
             knot.size = master.size
+            on_master()
             finished, bound, solutions = self._optimize(knot, master, left(), nodes, separation)
             if solutions:
                 settled, causes = self._settled(master, solutions[0])

@@ -6,6 +6,7 @@ import click
 
 from linectl import formats, methods
 from linectl.cli.exits import Exit, exit_for
+from linectl.cli.milp_options import milp_options
 from linectl.cli.overruling import Overruling, overruling_options
 from linectl.cli.showing import Showing, showing_options
 from linectl.cli.source import Reading, reading_options
@@ -29,6 +30,7 @@ from linectl.views.progress import live_progress
 @click.option("--time-limit", type=float, default=15, metavar="SECONDS", help="Default: 15.")
 @click.option("--threads", type=int, metavar="N", help="Default: the cores available.")
 @click.option("--seed", type=int, default=0, metavar="N", help="Seeds the method's random choices.")
+@milp_options
 @click.option("--warm-start", metavar="PLAN", help="An earlier plan, whose orders are tried first.")
 @click.option(
     "--objective",
