@@ -9,14 +9,14 @@ State = dict[int, tuple[int, Place]]  # by train: its step on its way, and the p
 _MOST_STATES = 400
 
 
-def can_clear(ways: Sequence[Way], standing: State) -> bool:
+def can_clear(ways: Sequence[Way], standing: State, thorough: bool = True) -> bool:
     """Return True once a sequence of moves is found that empties the line.
 
     True is a proof. False may also mean that the search gave up, on a very crowded line.
     """
     seen: set[frozenset[tuple[int, tuple[int, Place]]]] = set()
     pending = [iter([dict(standing)])]
-    while pending and len(seen) < _MOST_STATES:
+    while pending and len(seen) < (_MOST_STATES if thorough else 1):
         state = next(pending[-1], None)
         if state is None:
             pending.pop()

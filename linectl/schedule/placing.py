@@ -29,16 +29,20 @@ from linectl.schedule.delays import held
 # Its times are those at which each step starts, and last the time at which it leaves the line.
 Times = list[list[int]]
 _OUTSIDE = -1
+_NEAR = 15  # trains that are looked at when one is placed
+_THOROUGH_REFUSALS = 60  # after so many the line is jammed, and a quick look must do
+_MOST_PROVED = 100  # trains; of more, a plan is the quicker proof
+_MOST_TOLD = 10
 
 Planner = Callable[[Case], Sequence[PlannedTrain]]  # any valid plan, or no trains if it has none
 
 
-def placed(case: Case, now: int, planner: Planner | None = None) -> Case:
+def placed(case: Case, now: int, planner: Planner) -> Case:
     """Return the case as it stands at `now`, without the trains that have finished by then.
 
-    If any train has a reported position, none is placed and only the clock moves. Placing never
-    locks the line, but it may leave no way to keep a closure, a connection or a pin. `planner`
-    guards against that: the trains are then placed where its plan has them.
+    If any train has a reported position, none is placed and only the clock moves. Where the places
+    might leave the case without a plan, `planner` is asked for one. If it has none, the trains are
+    placed by its plan for the whole case.
     """
     reported = [route for route in case.routes if route.train.position]
     for route in reported:
@@ -53,19 +57,23 @@ def placed(case: Case, now: int, planner: Planner | None = None) -> Case:
         case = case.replace(now=None)
     times = _times(case)
     wanted = _steps(case, times, now)
-    steps = _fitting(case, times, wanted, now)
+    steps, clear = _fitting(case, times, wanted, now)
     then = _case_at(case, times, steps, now)
-    restricted = case.ties.waits or case.closures
-    if planner and restricted and not planner(then) and (trains := planner(case)):
+    doubtful = (not clear or case.ties.waits or case.closures) and not planner(then)
+    if doubtful and (trains := planner(case)):
         _warn(
-            f"at {clock(now)} the trains are placed first come, first served: where their times "
-            "would put them, no plan was found that keeps the closures, connections and pins"
+            f"at {clock(now)} the trains are placed first come, first served: "
+            "no plan was found from where their own times would put them"
         )
         times = [[t for s in train.stops for t in (s.arrival, s.departure)] for train in trains]
         return _case_at(case, times, _steps(case, times, now), now)
-    for index, step in steps.items():
-        if step != wanted[index]:
-            _tell_held(case, case.routes[index], step, now)
+    if doubtful:
+        _warn(f"the trains' places at {clock(now)} are estimates, and may leave no plan")
+    back = [(case.routes[index], step) for index, step in steps.items() if step != wanted[index]]
+    for route, step in back[:_MOST_TOLD]:
+        _tell_held(case, route, step, now)
+    if len(back) > _MOST_TOLD:
+        _warn(f"so are {len(back) - _MOST_TOLD:,} more trains")
     return then
 
 
@@ -118,22 +126,36 @@ def _steps(case: Case, times: Times, now: int) -> dict[int, int]:
     return {index: step for index, step in steps.items() if step < len(times[index]) - 1}
 
 
-def _fitting(case: Case, times: Times, wanted: dict[int, int], now: int) -> dict[int, int]:
-    """Move trains back until each has a track of its own and all can get off the line."""
+def _fitting(
+    case: Case, times: Times, wanted: dict[int, int], now: int
+) -> tuple[dict[int, int], bool]:
+    """Move trains back until each has a track, and can get off the line with those near it.
+
+    Also return whether it is proved that all of them can.
+    """
     steps = dict(wanted)
     running = [index for index, step in steps.items() if step != _OUTSIDE]
     running.sort(key=lambda index: times[index][steps[index]])
     onward = {turn.inbound.route: turn.outbound.route for turn in case.ties.turns}
     ways = [_way(case, index, onward) for index in running]
     state: State = {}
+    stations: dict[int, int] = {}  # where each train of `state` is
+    taken: set[Place] = set()
+    refusals = 0
     for train, index in enumerate(running):
         steps[index] = _OUTSIDE
         for step, place in _choices(case, index, ways[train], times[index], wanted[index], now):
-            free = place is None or all(place != other for _, other in state.values())
-            if free and can_clear(ways, {**state, train: (step, place)}):
-                state[train], steps[index] = (step, place), step
+            if place is not None and place in taken:
+                continue
+            here = case.routes[index].visits[step // 2].station
+            near = sorted((abs(station - here), other) for other, station in stations.items())
+            around = {other: state[other] for _, other in near[:_NEAR]} | {train: (step, place)}
+            if can_clear(ways, around, thorough=refusals < _THOROUGH_REFUSALS):
+                state[train], stations[train], steps[index] = (step, place), here, step
+                taken.add(place)
                 break
-    return steps
+            refusals += 1
+    return steps, len(state) <= _MOST_PROVED and can_clear(ways, state)
 
 
 def _way(case: Case, index: int, onward: dict[int, int]) -> list[list[Place]]:

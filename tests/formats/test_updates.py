@@ -134,6 +134,19 @@ def test_placing_keeps_a_pin_possible(saved):
     assert "placed first come, first served" in warnings
 
 
+def test_a_crowded_long_line_is_not_locked(saved):
+    stations = [Station(str(at), 2 - at % 2) for at in range(61)]
+    trains = [
+        Train(
+            str(n), [Stop(str(n % 2 * 60), None, n * 500), Stop(str(~n % 2 * 60), n * 500 + 14_400)]
+        )
+        for n in range(28)
+    ]
+    case = read(saved(Case(stations, trains)), now=14_000)
+    assert sum(each.position is not None for each in case.trains) > 20
+    assert linectl.solve(case, "fcfs", time_limit=100).cost is not None
+
+
 def test_now_after_midnight(saved):
     night = Train("101", [Stop("Alba", None, "23:50"), Stop("Carpanè", "24:10")])
     assert read(saved(CASE.replace(trains=[night])), now="00:05").now == 86_700
