@@ -1,11 +1,10 @@
-"""A network with shared variables: one time for alternative steps, one literal for a row of them.
+"""A network with shared variables: a time for alternative steps, a literal for companion ones.
 
 Steps with the same predecessors start at one node, like RECIFE-CP's groups of activities. Each step
 is then a link between two nodes, and a path is a flow of one unit.
 """
 
 from collections.abc import Callable, Iterable
-from itertools import accumulate
 from typing import NamedTuple
 
 from linectl.area.network import Network, Path
@@ -33,9 +32,20 @@ class Activities:
         self.entering: list[list[Link]] = []
         self.earliest: list[int] = []  # by node, if it is on the path
         self.latest: list[int] = []
-        self.literals = 1
+        # A literal as a sum of free flows, each a hexadecimal digit. Equal sums share a literal.
+        self._flows = [1]
+        self._literal_of: list[dict[int, int]] = []  # by node, its train's literals by their sums
         for live in network.live:
             self._add_train(live)
+
+    @property
+    def literals(self) -> int:
+        return len(self._flows)
+
+    def either(self, node: int, literals: list[int]) -> list[int]:
+        """Return one literal for some links that all leave a node or enter it, if there is one."""
+        known = self._literal_of[node].get(sum(self._flows[literal] for literal in literals))
+        return literals if known is None else [known]
 
     def nodes(self, train: int) -> range:
         return range(self.first[train], self.first[train + 1])
@@ -101,29 +111,27 @@ class Activities:
         names = sorted({start[live[-1]], *(tail for tail, _, _ in raw)})
         node = {name: index for index, name in enumerate(names, self.first[-1])}
         self.first.append(self.first[-1] + len(names))
-        crossing = dict.fromkeys(names, 0)
-        outs = dict.fromkeys(names, 0)
-        for tail, head, _ in raw:
-            crossing[tail] += 1
-            crossing[head] -= 1
-            outs[tail] += 1
-        width = dict(zip(names, accumulate(crossing.values()), strict=True))
-        for _ in names:
-            self.leaving.append([])
-            self.entering.append([])
-        for tail, head, step in sorted(raw, key=lambda link: link[0]):
-            into = self.entering[node[tail]]
-            if width[tail] == 1:
-                literal = ALWAYS
-            elif outs[tail] == 1 and len(into) == 1:
-                literal = into[0].literal
-            else:
-                literal, self.literals = self.literals, self.literals + 1
-            link = Link(node[tail], node[head], literal, step)
-            self.leaving[link.tail].append(link)
-            self.entering[link.head].append(link)
-            if step >= 0:
-                self.link[step] = link
+        outs: dict[int, list[tuple[int, int]]] = {name: [] for name in names}
+        for tail, head, step in raw:
+            outs[tail].append((head, step))
+        self.leaving += [[] for _ in names]
+        self.entering += [[] for _ in names]
+        flows = dict.fromkeys(names, 0) | {names[0]: 1}
+        literal_of, free = {1: ALWAYS}, 1
+        self._literal_of += [literal_of] * len(names)
+        for tail in names:
+            for left, (head, step) in enumerate(outs[tail], 1 - len(outs[tail])):
+                flow = (free := free << 4) if left else flows[tail]
+                flows[tail] -= flow
+                flows[head] += flow
+                if flow not in literal_of:
+                    literal_of[flow] = len(self._flows)
+                    self._flows.append(flow)
+                link = Link(node[tail], node[head], literal_of[flow], step)
+                self.leaving[link.tail].append(link)
+                self.entering[link.head].append(link)
+                if step >= 0:
+                    self.link[step] = link
         self.link[live[-1]] = Link(self.first[-1] - 1, self.first[-1] - 1, ALWAYS, live[-1])
         starting: dict[int, list[int]] = {}
         for step in live:

@@ -11,7 +11,7 @@ from attrs import evolve
 
 from linectl.area.activities import ALWAYS, Activities
 from linectl.area.board import Board
-from linectl.area.claims import claims_of, order_classes, rivals
+from linectl.area.claims import Claim, claims_of, order_classes, rivals
 from linectl.area.line_shape import add_terms, whole_bound
 from linectl.area.narrowing import windowed
 from linectl.area.network import NEVER, Network, Path
@@ -218,18 +218,10 @@ class AlternativeGraph:
                     self._imply(literal, activities.literals_of(others))
 
     def _add_orders(self) -> None:
-        network, links, event = self.network, self._activities.link, self._event
+        network = self.network
         claims = claims_of(network)
         pairs = rivals(network, claims)
-        sides = [
-            [
-                (event[links[s].tail], claim.steps[s].lead, event[links[e].head], claim.steps[e].release,
-                 links[s].literal, links[e].literal)
-                for s, e in product(claim.entries, claim.ends)
-                if s <= e
-            ]
-            for claim in claims
-        ]  # fmt: skip
+        sides = {index: self._stays(claims[index]) for index in {k for p in pairs for k in p}}
         groups: dict[tuple[int, frozenset[int]], list[tuple[Arc, Arc]]] = {}
         for (one, other), number in zip(pairs, order_classes(network, claims, pairs), strict=True):
             for a, b in product(sides[one], sides[other]):
@@ -240,6 +232,28 @@ class AlternativeGraph:
             firsts, seconds = zip(*group, strict=True)
             for either in zip(_strongest(firsts, offset), _strongest(seconds, offset), strict=True):
                 self._require(literals, [arc for arc in either if arc.gap < NEVER])
+
+    def _stays(self, claim: Claim) -> list[tuple[int, ...]]:
+        """Return the ways to make a claim: first event, lead, last event, release, two literals."""
+        activities, links = self._activities, self._activities.link
+        ahead: dict[int, set[int]] = {}  # by step, the ends that it leads to
+        for step in reversed(claim.steps):
+            later = (ahead.get(after, ()) for after in self.network.steps[step].successors)
+            ahead[step] = {step}.intersection(claim.ends).union(*later)
+        starts: dict[tuple[int, int], list[int]] = {}
+        for step in claim.entries:
+            starts.setdefault((links[step].tail, claim.steps[step].lead), []).append(step)
+        found = []
+        for (tail, lead), steps in starts.items():
+            ends: dict[tuple[int, int], list[int]] = {}
+            for step in sorted(set().union(*(ahead[step] for step in steps))):
+                ends.setdefault((links[step].head, claim.steps[step].release), []).append(step)
+            for (head, release), others in ends.items():
+                begins = activities.either(tail, activities.literals_of(steps))
+                closes = activities.either(head, activities.literals_of(others))
+                for given in product(begins, closes):
+                    found.append((self._event[tail], lead, self._event[head], release, *given))
+        return found
 
     def _imply(self, literal: int, options: Sequence[int]) -> None:
         if ALWAYS not in options and literal not in options:

@@ -1,7 +1,8 @@
 """`auto` and `search`: a plan at once by insertion, then improving and proving in turns."""
 
-import time
 from collections.abc import Callable
+
+from attrs import evolve
 
 from linectl.area import alternative_graph
 from linectl.area.board import Board
@@ -16,55 +17,64 @@ from linectl.area.narrowing import along
 
 Prover = Callable[[Network, Board], None]
 
-_FEW_PAIRS = 3000  # of claims that need an order; up to here a proof is tried first
-_FEW_CHOICES = 3000  # up to here the search is done before another method has started
-_PATIENCE = 24  # neighbourhoods in a row that bring nothing
+_FEW_PAIRS = 3000  # of claims that need an order; up to here a proof is within reach
+_REACH = 12  # of the rolling horizon, in the time that a train is in another's way
 
 
 def run(network: Network, board: Board, compiled: bool, other: Prover | None) -> None:
     """Use the compiled search if there is one. `other` is an exact method to take turns with."""
-    started = time.perf_counter()
-    reinsertion = Reinsertion(network, board.seed)
-    reinsertion.construct(board.part(board.seconds_left / 5), attempts=50)
-    if compiled and board.best is None and network.routes:
-        _on_timetable_routes(network, board)
-    reinsertion.improve(board.part(board.seconds_left / 10), moves=60)
-    if not board.open:
-        return
-    provers = [*([other] if other else []), *([alternative_graph.search] if compiled else [])]
-    pairs, choices = _size(network, board)
-    if pairs <= _FEW_PAIRS:
-        first = provers[-1 if choices <= _FEW_CHOICES else 0]
-        first(network, board.part(min(board.seconds_left / 4, 10), whole=True))
-    if compiled and board.open:
-        roll(network, board.part(board.seconds_left / 2, whole=True), 12 * reinsertion.scale)
-    neighbourhoods, turn = Neighbourhoods(network, reinsertion), 0
+    provers = [*([alternative_graph.search] if compiled else []), *([other] if other else [])]
+    improver, allowed = _Improver(network, board.seed, compiled), board.seconds_left
+    improver.start(board, moves=60)
+    turn = 0
     while board.open:
-        if board.best is None:
-            reinsertion.construct(board.part(board.seconds_left / 5), attempts=50 << turn)
-        hopeful = board.best is None or _size(network, board)[0] <= _FEW_PAIRS
-        if compiled and board.best:
-            neighbourhoods.improve(board, _PATIENCE * (1 if hopeful else 4))
-        else:
-            reinsertion.improve(board.part(board.seconds_left / 2), moves=500 << turn)
-        seconds = 2 + (time.perf_counter() - started) * (1 if hopeful else 0.1)
-        if board.open:
-            provers[turn % len(provers)](network, board.part(seconds, whole=True))
+        small = board.best is None or _pairs(network, board) <= _FEW_PAIRS
+        if turn or not small:
+            improver.descend(board, small, rolling=not turn)
+            for _ in range(1 + small if turn else 0):
+                improver.restart(board, small)
+        seconds = min(allowed / 10, 3) + (allowed - board.seconds_left) * (0.4 if small else 0.05)
+        if board.open and (turn or small):
+            prover = provers[turn % len(provers)]
+            prover(network, board.part(seconds if board.best else 3 * seconds, whole=True))
         turn += 1
 
 
-def _on_timetable_routes(network: Network, board: Board) -> None:
-    if paths := matched_routes(network, network.routes):
-        part = board.part(min(board.seconds_left / 5, 2))
-        alternative_graph.search(along(network, paths), part, network)
-
-
-def _size(network: Network, board: Board) -> tuple[int, int]:
-    """Return the pairs that need an order, and the choices of arcs that they make."""
+def _pairs(network: Network, board: Board) -> int:
     narrow = windowed(network, board.cost)
-    if narrow is None:
-        return 0, 0
-    claims = claims_of(narrow)
-    ways = [len(claim.entries) * len(claim.ends) for claim in claims]
-    pairs = rivals(narrow, claims)
-    return len(pairs), sum(ways[one] * ways[other] for one, other in pairs)
+    return 0 if narrow is None else len(rivals(narrow, claims_of(narrow)))
+
+
+class _Improver:
+    """The heuristics. Without the compiled search, only reinsertion is left."""
+
+    def __init__(self, network: Network, seed: int, compiled: bool) -> None:
+        self._network, self._compiled = network, compiled
+        self._reinsertion = Reinsertion(network, seed)
+        self._neighbourhoods = Neighbourhoods(network, self._reinsertion)
+
+    def start(self, board: Board, moves: int) -> None:
+        network = self._network
+        self._reinsertion.construct(board.part(board.seconds_left / 5), attempts=50)
+        stuck = self._compiled and board.best is None and network.routes
+        if stuck and (paths := matched_routes(network, network.routes)):
+            part = board.part(min(board.seconds_left / 5, 2))
+            alternative_graph.search(along(network, paths), part, network)
+        self._reinsertion.improve(board.part(board.seconds_left / 10), moves)
+
+    def descend(self, board: Board, small: bool, rolling: bool) -> None:
+        if not self._compiled:
+            self._reinsertion.improve(board.part(board.seconds_left / 2), moves=2000)
+            return
+        if (rolling and not small) or board.best is None:
+            reach = _REACH * self._reinsertion.scale * self._reinsertion.random.uniform(0.9, 1.2)
+            roll(self._network, board.part(board.seconds_left / 2, whole=True), int(reach))
+        if board.best:
+            self._neighbourhoods.improve(board, patience=16 if small else 100)
+
+    def restart(self, board: Board, small: bool) -> None:
+        """Descend from a new start, as the best solution may have its big decisions wrong."""
+        if board.open:
+            fresh = evolve(board.part(board.seconds_left, whole=True), best=None, guess=None)
+            self.start(fresh, moves=400 if small else 0)
+            self.descend(fresh, small, rolling=True)

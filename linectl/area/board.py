@@ -33,7 +33,7 @@ class Board:
 
     @property
     def solved(self) -> bool:
-        return self.bound >= self.cost
+        return self.bound >= self.cost or (self.parent is not None and self.parent.solved)
 
     @property
     def status(self) -> Status:

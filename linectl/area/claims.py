@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from linectl.area.network import Hold, Network
+from linectl.area.network import NEVER, Hold, Network
 
 
 class Claim(NamedTuple):
@@ -73,6 +73,15 @@ def _unbroken(network: Network, holds: dict[int, Hold]) -> Iterator[dict[int, Ho
         holds = {step: hold for step, hold in holds.items() if step not in part}
     if holds:
         yield holds
+
+
+def shortest(network: Network, claim: Claim) -> int:
+    """Return the least time from the beginning of a claim to its end: RECIFE's Û."""
+    rest: dict[int, int] = {}
+    for step, hold in reversed(claim.steps.items()):
+        duration, successors, *_ = network.steps[step]
+        rest[step] = duration + min(rest.get(after, hold.release % NEVER) for after in successors)
+    return min(claim.steps[step].lead + rest[step] for step in claim.entries)
 
 
 def rivals(network: Network, claims: list[Claim], every: bool = False) -> list[tuple[int, int]]:

@@ -9,7 +9,7 @@ from ortools.sat.python import cp_model
 
 from linectl.area.activities import ALWAYS, Activities
 from linectl.area.board import Board
-from linectl.area.claims import Claim, claims_of, order_classes, rivals
+from linectl.area.claims import Claim, claims_of, order_classes, rivals, shortest
 from linectl.area.narrowing import windowed
 from linectl.area.network import NEVER, Network, Solution
 from linectl.area.timing import settled
@@ -85,6 +85,7 @@ class CpModel:
         self._add_running()
         self._add_ties()
         self._add_orders()
+        self._add_no_overlaps()
         self._add_cost(most)
 
     def hint(self, solution: Solution) -> None:
@@ -152,7 +153,7 @@ class CpModel:
             self.model.add(mine == theirs)
 
     def _add_orders(self) -> None:
-        """Constraint (16), by pairs: so stock may share a platform, and Topology applies."""
+        """Constraint (16) by pairs, which also covers stock that shares a platform."""
         claims, model = self._claims, self.model
         pairs = rivals(self.network, claims)
         for pair, number in zip(pairs, order_classes(self.network, claims, pairs), strict=True):
@@ -164,6 +165,21 @@ class CpModel:
                 (_, end, first), (start, _, second) = self._blocking(one), self._blocking(other)
                 possible = end is not None
                 model.add(possible and end <= start).only_enforce_if([chosen, *first, *second])
+
+    def _add_no_overlaps(self) -> None:
+        """Constraint (16) on each resource, over one blocking interval for each train."""
+        model, intervals = self.model, dict[int, dict[int, Any]]()
+        for index, (start, end, present) in self._blockings.items():
+            claim = self._claims[index]
+            by_train = intervals.setdefault(claim.resource, {})
+            if end is not None and not claim.spares and claim.train not in by_train:
+                least = shortest(self.network, claim)
+                size = model.new_int_var(least, max(claim.latest - claim.earliest, least), "")
+                made = present[0] if present else True
+                by_train[claim.train] = model.new_optional_interval_var(start, size, end, made, "")
+        for by_train in intervals.values():
+            if len(by_train) > 2:
+                model.add_no_overlap(by_train.values())
 
     def _blocking(self, index: int) -> tuple[Any, Any, list[Any]]:
         """Constraints (8), (9) and (15). The end is None if the resource is kept for good."""

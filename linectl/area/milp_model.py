@@ -11,7 +11,7 @@ from typing import Any
 import mip
 
 from linectl.area.activities import ALWAYS, Activities
-from linectl.area.claims import Claim, claims_of, order_classes, rivals
+from linectl.area.claims import claims_of, order_classes, rivals, shortest
 from linectl.area.network import NEVER, Network, Path
 from linectl.area.timing import Arc
 from linectl.milp.backend import Linear, Model
@@ -221,20 +221,10 @@ class MilpModel:
         uses = [self._use(index) for index in pair]
         if all(isinstance(made, int) for made, _, _ in uses):
             earliest = min(self._clock(self._claims[index].earliest) for index in pair)
-            one, other = (self._shortest(self._claims[index]) for index in pair)
+            one, other = (self._seconds(shortest(self.network, self._claims[k])) for k in pair)
             self._add(
                 (uses[0][1] - earliest) * one + (uses[1][1] - earliest) * other >= one * other
             )
-
-    def _shortest(self, claim: Claim) -> int:
-        """Return the least utilisation time, Û."""
-        rest: dict[int, int] = {}
-        for step, hold in reversed(claim.steps.items()):
-            duration, successors, *_ = self.network.steps[step]
-            rest[step] = duration + min(
-                rest.get(after, hold.release % NEVER) for after in successors
-            )
-        return self._seconds(min(claim.steps[step].lead + rest[step] for step in claim.entries))
 
     def _add_transitivity(self) -> None:
         """(16) and (17), among the trains that use the circuit."""

@@ -97,7 +97,9 @@ class Neighbourhoods:
         trains = picker.related(solution, (1, 6, round(size))[kind])
         path = solution.paths[trains[0]]
         centre, reach = times[picker.random.choice(path[1:] or path)], int(size * picker.scale / 2)
-        period = range(self._network.horizon + 1) if kind == 2 else range(centre - reach, centre + reach)
+        period = (
+            range(self._network.horizon + 1) if kind == 2 else range(centre - reach, centre + reach)
+        )
         slack = picker.scale * picker.random.choice((2, 3, 6))
         return Neighbourhood(kind, trains if kind else range(count), period, slack)
 

@@ -18,6 +18,7 @@ class Reinsertion:
         self._stays: dict[int, tuple[Path, list[Stay]]] = {}  # by train, of its latest path
         self._entry: list[int] = []  # by train, when it first wants a resource
         self._footing: list[list[Stay]] = []  # by train, what it holds before it can be held back
+        self._constructed = False
         self._alone = [0] * len(network.steps)
         for train in network.trains:
             path, times = Bookings(network).cheapest(train) or ([], [])
@@ -38,6 +39,9 @@ class Reinsertion:
     def construct(self, board: Board, attempts: int) -> None:
         """Insert the trains by their entries. One that finds no way goes earlier the next time."""
         order = sorted(self.network.trains, key=lambda t: (not self._footing[t], self._entry[t]))
+        if self._constructed:  # each call is to give another solution
+            self.random.shuffle(order)
+        self._constructed = True
         blank = Solution([[] for _ in order], [0] * len(self.network.steps), NEVER)
         for attempt in range(attempts):
             if board.best or (attempt and not board.open):
@@ -106,7 +110,12 @@ class Reinsertion:
         return self.network.solution(paths, times or solution.times)
 
     def _insert(
-        self, rest: Solution, trains: Sequence[int], linger: int | None, push: int = 0, most: int = NEVER
+        self,
+        rest: Solution,
+        trains: Sequence[int],
+        linger: int | None,
+        push: int = 0,
+        most: int = NEVER,
     ) -> Solution | int | None:
         """Add trains to a partial solution. Return the train that found no way, if one did not.
 
@@ -154,5 +163,3 @@ class Reinsertion:
                 time = min(known or [network.steps[step].earliest for step in tails]) + gap
                 floors |= {head: max(time, floors.get(head, 0)) for head in heads}
         return banned, floors
-
-

@@ -22,7 +22,11 @@ def displib_optimum(problem):
             for choice in left.successors if left else (0,):
                 operation = trains[train][choice]
                 wanted = dict(operation.resources)
-                held = (trains[t][n].resources for t, (n, _) in enumerate(places) if t != train and n >= 0)
+                held = (
+                    trains[t][n].resources
+                    for t, (n, _) in enumerate(places)
+                    if t != train and n >= 0
+                )
                 if any(name in wanted for resources in held for name, _ in resources):
                     continue
                 waits = (at for name, other, at in releases if name in wanted and other != train)
@@ -30,15 +34,23 @@ def displib_optimum(problem):
                 if operation.start_ub is not None and time > operation.start_ub:
                     continue
                 freed = {(name, train, time + r) for name, r in (left.resources if left else ())}
-                moved = (*places[:train], (choice, time + operation.min_duration), *places[train + 1 :])
+                moved = (
+                    *places[:train],
+                    (choice, time + operation.min_duration),
+                    *places[train + 1 :],
+                )
                 cost = sum(
                     part.coeff * (time - part.threshold) + part.increment
                     for part in problem.objective
                     if part[:2] == (train, choice) and time >= part.threshold
                 )
                 pending = frozenset(each for each in releases | freed if each[2] > time)
-                options.append(cost + rest(time, tuple((n, max(at, time)) for n, at in moved), pending))
-        finished = all(number == len(train) - 1 for (number, _), train in zip(places, trains, strict=True))
+                options.append(
+                    cost + rest(time, tuple((n, max(at, time)) for n, at in moved), pending)
+                )
+        finished = all(
+            number == len(train) - 1 for (number, _), train in zip(places, trains, strict=True)
+        )
         return 0 if finished else min(options, default=math.inf)
 
     best = rest(0, ((-1, 0),) * len(trains), frozenset())
@@ -49,7 +61,9 @@ def area_optimum(area, knock_on=False, routes=None):
     """Return the least cost, or the least (largest secondary delay, cost). None if no plan exists."""
     best = (math.inf, math.inf)
     for chosen in [routes] if routes else product(*(train.routes for train in area.trains)):
-        alone = [unhindered(area, train, route) for train, route in zip(area.trains, chosen, strict=True)]
+        alone = [
+            unhindered(area, train, route) for train, route in zip(area.trains, chosen, strict=True)
+        ]
         best = _Orders(area, alone, knock_on).best((), [_times(run) for run in alone], best)
     return None if best[1] == math.inf else best if knock_on else best[1]
 
@@ -73,7 +87,11 @@ class _Orders:
 
     def runs(self, times):
         return [
-            Run(run.id, run.route, tuple(Passage(p.circuit, own[k], own[k + 1]) for k, p in enumerate(run.passages)))
+            Run(
+                run.id,
+                run.route,
+                tuple(Passage(p.circuit, own[k], own[k + 1]) for k, p in enumerate(run.passages)),
+            )
             for run, own in zip(self.alone, times, strict=True)
         ]
 
@@ -98,7 +116,12 @@ class _Orders:
             return best
         for (a, one), (b, other) in combinations(enumerate(blockings), 2):
             mates = one.train in (other.train, *other.spares) or other.train in one.spares
-            if one.circuit == other.circuit and not mates and one.start < other.end and other.start < one.end:
+            if (
+                one.circuit == other.circuit
+                and not mates
+                and one.start < other.end
+                and other.start < one.end
+            ):
                 for order in (a, b), (b, a):
                     best = self.best((*orders, order), times, best)
                 return best

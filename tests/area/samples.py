@@ -102,7 +102,9 @@ def _area(rng):
         types=types,
         routes=routes,
         trains=trains,
-        connections=[Connection(*rng.sample(stopping, 2), "S", rng.choice([0, 30]))] if linked else [],
+        connections=[Connection(*rng.sample(stopping, 2), "S", rng.choice([0, 30]))]
+        if linked
+        else [],
         turnarounds=[Turnaround(str(a), str(b), rng.choice([0, 60])) for a, b in stock],
     )
 
@@ -147,11 +149,15 @@ def random_displib_line(seed):
         dwell, ready = rng.choice([0, 3]), rng.choice([0, 0, 4])
         trains.append(
             (
-                Operation(rng.choice([0, 4]), (1, 2), ((one, release),), ready, rng.choice([None, 6])),
+                Operation(
+                    rng.choice([0, 4]), (1, 2), ((one, release),), ready, rng.choice([None, 6])
+                ),
                 *(Operation(dwell, (3,), ((track, release),)) for track in rng.sample("12", 2)),
                 Operation(rng.choice([0, 5]), (4,), ((other, release),)),
                 Operation(0, ()),
             )
         )
-        objective.append(DelayCost(train, 4, rng.randint(0, 9), rng.randint(0, 2), rng.choice([0, 5])))
+        objective.append(
+            DelayCost(train, 4, rng.randint(0, 9), rng.randint(0, 2), rng.choice([0, 5]))
+        )
     return DisplibProblem(tuple(trains), tuple(objective))
