@@ -8,7 +8,7 @@ from typing import Any
 from linectl.formats import cells
 from linectl.formats.cells import DAY, Names
 from linectl.formats.imported import Imported
-from linectl.formats.notices import warn
+from linectl.formats.notices import listed, warn
 from linectl.model import Case, InputError, PlannedTrain, Train, clock, values
 from linectl.model.errors import quoted, within
 from linectl.schedule.delays import delayed_train, timetabled
@@ -79,8 +79,19 @@ def _parsed(case: Case, delays: Delays, aliases: _Aliases) -> list[Delay]:
                 seconds = cells.duration(amount, "it", 60)
             else:
                 seconds = values.whole(amount, "its seconds")
-            found.append((place, trains.find(train, "train", "in the case"), station, seconds))
+            found.append((place, _train(case, trains, train), station, seconds))
     return found
+
+
+def _train(case: Case, trains: Names, typed: str) -> str:
+    """Find a train. A feed's ids are seldom the numbers that people know, so show some."""
+    if trains.get(typed) is None and not trains.hint(typed):
+        starts = (
+            f"{route.train.id} ({clock(route.entry)} from {case.line.ids[route.visits[0].station]})"
+            for route in case.routes
+        )
+        raise InputError(f"train {quoted(typed)} is not in the case. It has {listed(starts)}")
+    return trains.find(typed, "train", "in the case")
 
 
 def with_delays(case: Case, delays: Iterable[Delay], aliases: _Aliases = ()) -> Case:

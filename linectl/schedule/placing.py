@@ -29,7 +29,7 @@ from linectl.schedule.delays import held
 # Its times are those at which each step starts, and last the time at which it leaves the line.
 Times = list[list[int]]
 _OUTSIDE = -1
-_NEAR = 15  # trains that are looked at when one is placed
+_NEAR = 24  # trains that are looked at when one is placed
 _THOROUGH_REFUSALS = 60  # after so many the line is jammed, and a quick look must do
 _MOST_PROVED = 100  # trains; of more, a plan is the quicker proof
 _MOST_TOLD = 10

@@ -6,6 +6,7 @@ import linectl
 from linectl import InputError
 from linectl.formats import case_json
 from linectl.model import limits
+from tests.support.data import ROOT
 from tests.support.documents import ABSENT, FULL, changed, paths
 from tests.support.sources import refusal
 
@@ -155,3 +156,12 @@ def test_the_largest_numbers_do_not_overflow_a_solve():
     plan = linectl.solve(case_json.from_document(document), threads=1)
     # One train is a run late, and the other two runs.
     assert plan.bound <= plan.cost == pytest.approx(3 * most * limits.MAX_NUMBER**2)
+
+
+def test_the_reference_s_two_examples_are_one_case(tmp_path, monkeypatch):
+    page = (ROOT / "docs/cases.md").read_text(encoding="utf-8")
+    text, code = (page.split(f"```{kind}\n")[1].split("```")[0] for kind in ("json", "python"))
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    exec(code, names)
+    assert linectl.read(saved(tmp_path, text)) == names["case"]

@@ -74,6 +74,10 @@ def test_a_delay_at_a_station_that_the_train_passes(saved):
     [
         ({"delays": {"1O1": "1m"}}, 'train "1O1" is not in the case. Did you mean "101"?'),
         ({"delays": {"101@Alva": "1m"}}, 'station "Alva" is not on the line. Did you mean "Alba"?'),
+        (
+            {"delays": {"5406": "1m"}},
+            "It has 101 (08:05:00 from Alba), 102 (08:06:00 from Carpanè)",
+        ),
         ({"delays": {"101": "long"}}, 'delay of "101": it must be a length of time'),
         ({"delays": ["101=1m"]}, "delays must be a mapping"),
         ({"now": "noon"}, "now must be a clock time"),

@@ -92,9 +92,9 @@ class Line:
         layout = tracks.implied(self.corridor, pieces)
         double = set(range(len(ids) - 1)) if double_track else self._double(layout, ids)
         stations, inferred = [], []
-        for at, (id, name, given) in enumerate(zip(ids, names, self._given, strict=True)):
+        for at, (id, given) in enumerate(zip(ids, self._given, strict=True)):
             count = max(layout.tracks[at], 2 if {at - 1, at} & double else 1)
-            stations.append(station_of(given, id, name, count) if given else Station(id, count))
+            stations.append(station_of(given, id, count) if given else Station(id, count))
             if not given or "tracks" not in given.row:
                 inferred.append(stations[-1])
         if inferred:

@@ -72,14 +72,16 @@ class _Reader:
     def imported(self, name: str) -> Imported:
         chosen = self._choose_line()
         corridor = chosen.corridor
-        journeys = self._journeys(chosen)
+        journeys, others = self._journeys(chosen)
         planned = [(j, piece) for j in journeys for piece in corridor.pieces(j.calls)]
         planned = [(j, p) for j, p in planned if j.day == self._day or p[-1].arrival >= 0]
         if not planned:
             raise self._no_trains()
         if all(journey.day != self._day for journey, _ in planned):
             warn(f"no trip starts on {self._day}: the trains are those of the night before")
-        built = chosen.infrastructure([p for _, p in planned], self._options.double_track)
+        traffic = [piece for _, piece in planned]  # other routes' meets tell of the track too
+        traffic += [piece for journey in others for piece in corridor.pieces(journey.calls)]
+        built = chosen.infrastructure(traffic, self._options.double_track)
         names = _names([journey for journey, _ in planned], journeys, self._day)
         case = self._case(f"{name} {self._day}", planned, names, built)
         _tell_conflicts(case)
@@ -148,31 +150,36 @@ class _Reader:
             stations.reverse()
         return line.Line(stations, network, stops, file, turn=True)
 
-    def _journeys(self, chosen: line.Line) -> list[Journey]:
+    def _journeys(self, chosen: line.Line) -> tuple[list[Journey], list[Journey]]:
+        """Return the journeys on the line: those of the chosen routes, and the day's others."""
         zone: dt.tzinfo = dt.UTC
         with suppress(InputError):  # it matters only on the night when the clocks change
             zone = calendar.time_zone(self._feed)
         start = calendar.day_start(self._day, zone)
         days = {day for days in self._calendar.days.values() for day in days}
         offsets = {day: calendar.day_start(day, zone) - start for day in days}
-        journeys, others = list[Journey](), Counter[str]()
+        journeys, others = list[Journey](), list[Journey]()
         for key, alike in self._patterns.items():
             if chosen.corridor.is_used_by(self._samples[key]):
                 for trip in alike:
                     if self._is_chosen(trip):
                         journeys += self._trips.journeys(trip, offsets)
-                    elif self._day in trip.days:
-                        others[trip.route] += 1
-                    if len(journeys) > 2 * MAX_TRAINS:
+                    else:
+                        others += (
+                            j for j in self._trips.journeys(trip, offsets) if j.day == self._day
+                        )
+                    if len(journeys) + len(others) > 2 * MAX_TRAINS:
                         raise InputError(f"the line has more trains than the limit, {MAX_TRAINS:,}")
         if others:
+            routes = listed(map(self._trips.label, sorted({j.trip.route for j in others})))
             warn(
-                f"left out {counted(others.total(), 'train')} of other routes on this line: "
-                f"{listed(map(self._trips.label, others))}. Repeat --route, or use --between"
+                f"left out {counted(len(others), 'train')} of other routes on this line: "
+                f"{routes}. Repeat --route, or use --between"
             )
         if buses := [trip.id for trip in self._trips.by_road.values() if self._day in trip.days]:
             warn(f"left out, since they do not run on rails: {listed(buses)}")
-        return sorted(journeys, key=lambda journey: (journey.calls[0].departure, journey.trip.id))
+        journeys.sort(key=lambda journey: (journey.calls[0].departure, journey.trip.id))
+        return journeys, others
 
     def _case(
         self,

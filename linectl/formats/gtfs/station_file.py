@@ -105,9 +105,8 @@ class StationFile:
         return links & set(range(len(arranged) - 1))
 
 
-def station_of(given: Given, id: str, feed_name: str | None, inferred: int) -> Station:
+def station_of(given: Given, id: str, inferred: int) -> Station:
     """Build a station from its row. An empty track count is the inferred one."""
     with given.row:
         row = Entry(given.row.place, {"tracks": float(inferred), **given.row.cells}, {})
-        station = stations.station_of(row, id)
-    return station if station.name or feed_name == id else station.replace(name=feed_name)
+        return stations.station_of(row, id)

@@ -176,6 +176,11 @@ def test_a_line_split_over_routes_without_its_buses(tmp_path, route):
     assert "left out 2 trains of other routes on this line: r3 (Branch)" in warnings
 
 
+def test_other_routes_meets_still_show_the_loops(tmp_path):
+    case = read(feed(tmp_path, NETWORK), date=DAY, route="r1")
+    assert (ids(case), tracks(case)["C"]) == (["up"], 2)
+
+
 def test_between_takes_every_train_as_far_as_it_is_on_the_line(tmp_path):
     case = read(feed(tmp_path, NETWORK), date=DAY, between=("e", "A"))
     assert (ids(case), case.line.ids) == (["branch", "down", "express", "up"], tuple("EDCBA"))
