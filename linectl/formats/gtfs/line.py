@@ -45,7 +45,7 @@ def between(
             hint = stops.hint(typed, network.seconds)
             raise InputError(f"between {quoted(typed)}: {why}.{hint}")
         found.append(station)
-    line = network.line(*found)
+    line = network.line(found[0], found[1], file.served if file else ())
     if len(line) < 2:
         why = "they are one station" if line else "no trains join them on that day"
         raise InputError(f"between {quoted(ends[0])} and {quoted(ends[1])}: {why}")

@@ -5,11 +5,13 @@ import math
 from collections.abc import Iterable, Sequence
 from itertools import groupby, pairwise
 
+from linectl.formats.gtfs.order import only_order
 from linectl.formats.gtfs.stops import Stops
 from linectl.formats.gtfs.trips import Call
 
 _BESIDE_THE_LINE = 1.3  # a detour up to this factor is a bend of the line, not another way
 _ON_THE_LINE = 1.05  # the same for a station where trains only start or end
+_SHUNNED = 1000
 
 
 class Network:
@@ -37,10 +39,22 @@ class Network:
         hops = [(a, b) for a, near in self.seconds.items() for b in near]
         self._mapped = all(stops.distance(*hop) for hop in hops)
         self._ways: dict[tuple[str, str], list[str]] = {}
-        self._stopping: dict[tuple[str, str], tuple[list[str], int]] = {}  # with its seconds
+        self._weights: dict[tuple[str, str], float] = {}
+        self._order = only_order(self._patterns, self._calling)
 
     def _weight(self, one: str, other: str) -> float:
-        """Grow faster than length, so that a way by every station beats an express's one hop."""
+        """Shun a hop if some train between the same two stations calls on the way."""
+        if (one, other) not in self._weights:
+            both = self._calling[one] & self._calling[other]
+            parts = (_part(self._patterns[at], one, other) for at in both)
+            seconds = self.seconds[one][other]
+            express = any(len(part) > 2 and self._could_take(part, seconds) for part in parts)
+            weight = self._length(one, other) * (_SHUNNED if express else 1)
+            self._weights[one, other] = self._weights[other, one] = weight
+        return self._weights[one, other]
+
+    def _length(self, one: str, other: str) -> float:
+        """Grow faster than distance, so that a way by every station beats an express's one hop."""
         if self._mapped:
             return math.pow(self._stops.distance(one, other) or 0, 1.3)
         return math.pow(self.seconds[one][other] + 1, 1.7)
@@ -59,6 +73,8 @@ class Network:
 
     def way(self, start: str, goal: str) -> list[str]:
         """Return the stations from one to another; none if no trips join them."""
+        if self._order:
+            return _part(self._order, start, goal)
         if (start, goal) not in self._ways:
             came = self._reach(start, goal)
             way = [goal] if goal in came else []
@@ -69,12 +85,21 @@ class Network:
 
     def ends(self) -> tuple[str, str]:
         """Return the two stations furthest apart, in the part with the longest trip."""
+        if self._order:
+            return self._order[0], self._order[-1]
         one = next(reversed(self._reach(self._patterns[0][0])))
         return next(reversed(self._reach(one))), one
 
-    def line(self, start: str, goal: str) -> list[str]:
-        """Return the way, with the stations along it that only some trains serve."""
+    def line(self, start: str, goal: str, listed: Sequence[str] = ()) -> list[str]:
+        """Return the way, with the stations along it that only some trains serve.
+
+        If the user has `listed` another way between the two, hop by hop, that one is taken.
+        """
         line, size = list(self.way(start, goal)), 0
+        if start in listed and goal in listed and not self._order:
+            own = _part(list(listed), start, goal)
+            if set(own) - set(line) and all(b in self.seconds[a] for a, b in pairwise(own)):
+                line = own
         while len(line) > max(size, 1):
             size = len(line)
             for pattern in self._patterns:
@@ -139,14 +164,11 @@ class Network:
 
     def passed(self, one: str, other: str, seconds: int) -> list[str]:
         """Return the way that a hop must take, unless it is too quick to be taking it."""
-        if (one, other) not in self._stopping:
-            way = self.way(one, other)
-            if len(way) == 2:  # round a bend, only a stopping train between the same two tells
-                both = sorted(self._calling[one] & self._calling[other])
-                way = max([way, *(_part(self._patterns[at], one, other) for at in both)], key=len)
-            self._stopping[one, other] = way, sum(self.seconds[a][b] for a, b in pairwise(way))
-        way, slowly = self._stopping[one, other]
-        return way if seconds * 2 >= slowly else [one, other]
+        way = self.way(one, other)
+        return way if self._could_take(way, seconds) else [one, other]
+
+    def _could_take(self, way: list[str], seconds: int) -> bool:
+        return seconds * 2 >= sum(self.seconds[a][b] for a, b in pairwise(way))
 
 
 def _part(pattern: list[str], one: str, other: str) -> list[str]:

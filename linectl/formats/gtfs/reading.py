@@ -125,9 +125,9 @@ class _Reader:
         traced = Network((self._samples[key] for key in today), stops)
         stations = traced.line(*traced.ends())
         if off := traced.seconds.keys() - set(stations):
-            given = [row.station for row in file.rows if row.station] if file else []
+            given = file.served if file else []
             if not options.routes and len(given) > 1:
-                stations = network.line(given[0], given[-1])
+                stations = network.line(given[0], given[-1], given)
             if not options.routes and not (len(given) > 1 and set(given) == set(stations)):
                 routes = sorted({t.route for key in today for t in self._patterns[key]})
                 labels = listed(map(self._trips.label, routes), 20)

@@ -152,11 +152,12 @@ def _trace_back(calls: list[Call], made: int) -> None:
 def _find(calls: list[Call], change: Any, start: int, stops: Stops) -> int | None:
     station = stops.station(change.stop_id) if change.stop_id in stops else None
     order = [*range(start, len(calls)), *range(start)]
+    there = [at for at in order if calls[at].station == station]
     if change.HasField("stop_sequence"):
-        for at in order:
-            if calls[at].sequence == change.stop_sequence and station in (None, calls[at].station):
+        for at in order if station is None else there:
+            if calls[at].sequence == change.stop_sequence:
                 return at
-    return next((at for at in order if calls[at].station == station), None)
+    return there[0] if there else None
 
 
 def _expected(event: Any, scheduled: int, start: int) -> int | None:

@@ -48,6 +48,7 @@ class StationFile:
         if not self.rows:
             raise InputError(f"{path}: it lists no stations")
         self.names = {row.name: row.station for row in self.rows if row.name and row.station}
+        self.served = [row.station for row in self.rows if row.station]
         self.says_double = any("double_track" in given.row for given in self.rows)
 
     def _given(self, row: Entry, served: Collection[str]) -> Given:

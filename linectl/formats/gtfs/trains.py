@@ -80,7 +80,8 @@ def train_of(name: str, journey: Journey, piece: list[Call], ids: Mapping[str, s
             hold = None
         run = None if last else runs[at]
         if not call.timed:
-            entry = call.arrival if first else hold
+            turns = not first and not last and piece[at - 1].station == piece[at + 1].station
+            entry = call.arrival if first or turns else hold  # a train needs a time to start at
             dwell = call.departure - call.arrival or None
             stops.append(Stop(station, not_before=entry, run=run, dwell=dwell))
             continue

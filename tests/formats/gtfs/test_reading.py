@@ -193,6 +193,11 @@ def test_a_trip_that_reverses(tmp_path):
     assert case.turnarounds == (Turnaround("t", "t/2", 240),)
 
 
+def test_a_trip_that_reverses_where_it_has_no_time(tmp_path):
+    case = read(feed(tmp_path, {"t": "a 08:00, b 08:05, c, b 08:15"}), date=DAY)
+    assert train(case, "t/2").stops[0] == Stop("C", not_before="08:10", run=300)
+
+
 def test_trains_are_named_by_number_and_found_by_trip(tmp_path):
     trips = "trip_id,route_id,service_id,trip_short_name\nup,r1,week,5406\ndown,r1,week,5407\n"
     path = folder(tmp_path, feed_files() | {"trips.txt": trips})
