@@ -59,7 +59,8 @@ Problem read_problem(nb::handle source, int shift) {
   const nb::object costs = source.attr("costs");
   const auto event = column<int>(costs, "event"), curve = column<int>(costs, "curve");
   const auto due = column<Value>(costs, "due");
-  for (int k = 0; k < count(event); ++k) problem.terms.push_back({event[k], curve.at(k), due.at(k)});
+  for (int k = 0; k < count(event); ++k)
+    problem.terms.push_back({event[k], curve.at(k), due.at(k)});
   problem.index();
   return problem;
 }

@@ -24,13 +24,12 @@ constexpr Literal truth(Var boolean) { return {boolean, 1 - (boolean & 1)}; }
 
 struct Reason {
   enum Kind : int {
-    kGiven,     // a decision, or a fact at the root
-    kEdge,      // a + gap, along an edge that Boolean b guards (-1: none)
-    kBlocked,   // a + gap + b > 0 rules out an edge that this Boolean's negative guards
-    kClause,    // clause a
-    kCost,      // the times of job a
-    kDeadline,  // job a would cost too much any later
-    kSum,       // a + b
+    kGiven,    // a decision, or a fact at the root
+    kEdge,     // a + gap, along an edge that Boolean b guards (-1: none)
+    kBlocked,  // a + gap + b > 0 rules out an edge that this Boolean's negative guards
+    kClause,   // clause a
+    kCost,     // the times of job a
+    kSum,      // a + b
   } kind = kGiven;
   int a = 0, b = 0;
   Value gap = 0;

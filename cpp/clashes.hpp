@@ -19,7 +19,8 @@ struct JoinOrder {
 
 class Clashes {
  public:
-  Clashes(const Problem& problem, Partition& partition) : problem_(problem), partition_(partition) {}
+  Clashes(const Problem& problem, Partition& partition)
+      : problem_(problem), partition_(partition) {}
 
   // Clashes that share no group, to be joined in turn. None if all that are left are set aside.
   std::vector<Clash> next(const JoinOrder& order) {
@@ -75,23 +76,28 @@ class Clashes {
   // Those that outweigh every other clash of their groups.
   std::vector<Clash> strongest(const JoinOrder& order) {
     std::map<Clash, std::pair<double, Value>> pulls;
-    for_each([](Value) { return true; }, [&](const Clash& clash, Value time, Value price) {
-      auto& [cost, latest] = pulls.try_emplace(clash, 0, time).first->second;
-      cost += static_cast<double>(price) + 1;
-      latest = std::max(latest, time);
-    });
+    for_each([](Value) { return true; },
+             [&](const Clash& clash, Value time, Value price) {
+               auto& [cost, latest] = pulls.try_emplace(clash, 0, time).first->second;
+               cost += static_cast<double>(price) + 1;
+               latest = std::max(latest, time);
+             });
     std::vector<std::pair<double, const Clash*>> ranked;
     for (const auto& [clash, pull] : pulls) {
       double jobs = 0;
       for (int group : clash) jobs += count(partition_[group].jobs);
       const double time = static_cast<double>(pull.second);
-      ranked.emplace_back(std::log(pull.first) - order.size * std::log(std::max(jobs, 1.0)) + order.lateness * time, &clash);
+      ranked.emplace_back(
+          std::log(pull.first) - order.size * std::log(std::max(jobs, 1.0)) + order.lateness * time,
+          &clash);
     }
-    std::stable_sort(ranked.begin(), ranked.end(), [](auto a, auto b) { return a.first > b.first; });
+    std::stable_sort(ranked.begin(), ranked.end(),
+                     [](auto a, auto b) { return a.first > b.first; });
     std::vector<Clash> found;
     std::vector<char> taken(problem_.jobs(), false);
     for (const auto& [weight, clash] : ranked) {
-      if (std::none_of(clash->begin(), clash->end(), [&](int group) { return taken[group]; })) found.push_back(*clash);
+      if (std::none_of(clash->begin(), clash->end(), [&](int group) { return taken[group]; }))
+        found.push_back(*clash);
       for (int group : *clash) taken[group] = true;
     }
     return found;

@@ -31,9 +31,9 @@ class Clauses {
 
   void mark_used(int index) { clauses_[index].used = clock_; }
 
-  // Reads the trail until some clause raises a bound, so that cheaper rules can go first.
+  // Reads only what is on the trail now, so that cheaper rules can go next.
   bool propagate() {
-    for (const int end = bounds_.size(); head_ < end && bounds_.size() == end; ++head_) {
+    for (const int end = bounds_.size(); head_ < end; ++head_) {
       const Bounds::Entry& entry = bounds_[head_];
       if (entry.var < count(watches_) && !visit(entry.var, entry.before, entry.value)) return false;
     }
@@ -44,7 +44,7 @@ class Clauses {
   void reduce(int keep) {
     std::vector<Clause> old = std::move(clauses_);
     std::vector<Literal> old_literals = std::move(literals_);
-    const auto worth = [&](const Clause& c) { return c.used - TUNE(LBDW, 300) * c.levels; };
+    const auto worth = [&](const Clause& c) { return c.used - 300 * c.levels; };
     std::stable_sort(old.begin(), old.end(),
                      [&](const Clause& a, const Clause& b) { return worth(a) > worth(b); });
     clauses_.clear();
@@ -97,7 +97,8 @@ class Clauses {
     for (int i = 0; i < count(list); ++i) {
       Watch& seen = list[i];
       if (static_cast<std::uint64_t>(seen.threshold - before - 1) >=
-          static_cast<std::uint64_t>(value - before)) continue;
+          static_cast<std::uint64_t>(value - before))
+        continue;
       if (bounds_.holds({seen.other_var, seen.other_value})) continue;
       ++work;
       const int index = seen.clause;

@@ -15,7 +15,9 @@ struct Stay {
   int use;
 
   bool operator<(const Stay& other) const {
-    return start != other.start ? start < other.start : end != other.end ? end < other.end : use < other.use;
+    return start != other.start ? start < other.start
+           : end != other.end   ? end < other.end
+                                : use < other.use;
   }
 };
 
@@ -32,9 +34,12 @@ using Poll = std::function<void()>;
 class ListColouring {
  public:
   ListColouring(const Problem& problem, const std::vector<Stay>& stays, const Poll& poll)
-      : problem_(problem), stays_(stays), poll_(poll),
+      : problem_(problem),
+        stays_(stays),
+        poll_(poll),
         free_at_(problem.capacity[problem.uses[stays[0].use].resource], -kInfinity),
-        kind_(free_at_.size(), 0), tracks(stays.size(), -1) {
+        kind_(free_at_.size(), 0),
+        tracks(stays.size(), -1) {
     std::set<int> lists;
     for (const Stay& stay : stays) lists.insert(problem.uses[stay.use].tracks);
     lists.erase(-1);

@@ -8,9 +8,13 @@ namespace linectl {
 class Conflicts {
  public:
   Conflicts(const Problem& problem, Poll poll)
-      : times(problem.earliest), problem_(problem), poll_(std::move(poll)),
-        resources_(problem.capacity.size()), stays_(problem.uses.size()),
-        state_(problem.uses.size(), kIgnored), active_(problem.jobs(), false),
+      : times(problem.earliest),
+        problem_(problem),
+        poll_(std::move(poll)),
+        resources_(problem.capacity.size()),
+        stays_(problem.uses.size()),
+        state_(problem.uses.size(), kIgnored),
+        active_(problem.jobs(), false),
         choices_of_(problem.jobs()) {
     active_[0] = true;
     for (int c = 0; c < count(problem.choices); ++c) {
@@ -26,7 +30,8 @@ class Conflicts {
   void focus(const std::vector<int>& jobs) {
     for (int job : jobs_) {
       active_[job] = false;
-      std::fill(state_.begin() + problem_.first_use[job], state_.begin() + problem_.first_use[job + 1], kIgnored);
+      std::fill(state_.begin() + problem_.first_use[job],
+                state_.begin() + problem_.first_use[job + 1], kIgnored);
     }
     for (int r : in_use_) resources_[r].clear();
     in_use_.clear();
@@ -110,7 +115,8 @@ class Conflicts {
     unmade_.clear();
     for (int c : choices_) {
       const auto& arcs = problem_.choices[c];
-      if (std::any_of(arcs.begin(), arcs.end(), [&](Arc a) { return a.slack(times) >= 0; })) continue;
+      if (std::any_of(arcs.begin(), arcs.end(), [&](Arc a) { return a.slack(times) >= 0; }))
+        continue;
       Value time = -kInfinity;
       for (const Arc& arc : arcs) {
         if (arc.head != kOrigin) time = std::max(time, times[arc.head]);

@@ -16,8 +16,7 @@ struct Dive {
 
 // Any conflict-free times for some jobs, earliest conflict first, along the guide where it can.
 inline Dive dive(const Problem& problem, const std::vector<int>& jobs,
-                                              const std::vector<Value>& guide,
-                                              std::int64_t patience, const Poll& poll) {
+                 const std::vector<Value>& guide, std::int64_t patience, const Poll& poll) {
   Solver solver(problem, poll);
   if (!guide.empty()) solver.guide = guide;
   solver.reach = 0;

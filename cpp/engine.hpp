@@ -12,8 +12,11 @@ namespace linectl {
 class Engine {
  public:
   explicit Engine(const Problem& problem)
-      : bounds(with_times(problem)), objective(problem, bounds), network_(problem, bounds),
-        clauses_(bounds), moved_flag_(problem.events(), false) {
+      : bounds(with_times(problem)),
+        objective(problem, bounds),
+        network_(problem, bounds),
+        clauses_(bounds),
+        moved_flag_(problem.events(), false) {
     const Var always = add_boolean();
     for (const Arc& arc : problem.arcs) network_.add(always, arc);
     for (int event = 0; event < problem.events() && consistent_; ++event) {
@@ -36,6 +39,12 @@ class Engine {
   void assert_at_root(Literal literal) {
     backtrack(0);
     consistent_ = consistent_ && bounds.raise(literal, {}) && propagate();
+  }
+
+  // Open a level, and learn nothing. After false, the caller must backtrack.
+  bool assume(Literal literal) {
+    bounds.open_level();
+    return bounds.raise(literal, {}) && network_.propagate();
   }
 
   // Both learn from any conflicts and jump back, until the bounds are consistent again.
@@ -76,7 +85,7 @@ class Engine {
   void forget_old_clauses() {
     if (clauses_.size() < clause_limit_) return;
     clauses_.reduce(clause_limit_ / 2);
-    clause_limit_ = std::min<int>(clause_limit_ + TUNE(DBINC, 300), 100'000);
+    clause_limit_ = std::min<int>(clause_limit_ + 300, 100'000);
   }
 
   // Show each event whose earliest time may have changed since the last call.
@@ -141,8 +150,6 @@ class Engine {
         return clauses_.explain(reason.a, literal.var, out);
       case Reason::kCost:
         return objective.explain_cost(reason.a, literal.value, position, out);
-      case Reason::kDeadline:
-        return objective.explain_deadline(reason.a, literal, out);
       case Reason::kGiven:
         return;
     }
@@ -163,10 +170,7 @@ class Engine {
     };
     while (spare > 0 && (take_back(entry[1] > entry[0]) || take_back(entry[1] <= entry[0]))) {
     }
-    int i = entry[1] > entry[0];
-    if (TUNE(SPARE, 0) == 1) i = !i;
-    if (TUNE(SPARE, 0) == 2 && ((a ^ b) & 1)) i = b & 1;
-    if (TUNE(SPARE, 0) == 3 && ((a ^ b) & 1)) i = a & 1;
+    const int i = (a ^ b) & 1 ? b & 1 : entry[1] > entry[0];  // an upper bound, else the newer
     part[open(i) ? i : !i].value -= spare;
     out.insert(out.end(), part, part + 2);
   }
@@ -213,7 +217,7 @@ class Engine {
     for (Var var : earlier) {
       if (var == point.var) continue;
       const Literal literal{var, std::exchange(kept_[var], kUnseen)};
-      if (TUNE(MINIMIZE, 1) && implied(literal, 0)) continue;
+      if (implied(literal, 0)) continue;
       kept_[var] = literal.value;
       clause.push_back(~literal);
     }
@@ -226,7 +230,7 @@ class Engine {
     if (kept_[literal.var] >= literal.value) return true;
     const int position = bounds.cause(literal);
     if (position < 0) return true;
-    if (depth > TUNE(DEPTH, 40) || hopeless_[position] == failures) return false;
+    if (depth > 100 || hopeless_[position] == failures) return false;
     bool all = bounds[position].reason.kind != Reason::kGiven;
     const int begin = count(stack_);
     explain(position, literal, stack_);
@@ -262,7 +266,7 @@ class Engine {
   Network network_;
   Clauses clauses_;
   bool consistent_ = true;
-  int clause_limit_ = TUNE(DB, 4000);
+  int clause_limit_ = 3000;
   std::int64_t work_ = 0;
 
   std::vector<int> moved_;

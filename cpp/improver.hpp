@@ -1,9 +1,9 @@
-// Large neighbourhood search: free a part of a schedule, and search that part exactly.
+// Better schedules: beam searches for new ones, and large neighbourhood search to polish them.
 #pragma once
 
 #include <array>
-#include <cstdio>
 
+#include "beam.hpp"
 #include "board.hpp"
 #include "construction.hpp"
 #include "neighbourhoods.hpp"
@@ -20,17 +20,23 @@ class Improver {
     if (!best) return first_schedule();
     if (best->cost < best_seen_) {
       best_seen_ = best->cost;
-      adopt(best);
+      adopt(base_ = best);
     }
-    if (const auto relaxed = board_.relaxed(); relaxed != repaired_ && work >= next_repair_) {
-      return repair(relaxed);
-    }
-    search_neighbourhood();
+    if (work >= next_sweep_) return sweep();
+    if (work >= next_repair_ && board_.relaxed() != repaired_) return repair();
+    if (stale_ < current_->changed_jobs() / 2 + 5) return polish();
+    kick();
   }
 
   std::int64_t work = 0;
 
  private:
+  using Kind = Neighbourhoods::Kind;
+
+  double between(double least, double most) {
+    return std::uniform_real_distribution<>(least, most)(random_);
+  }
+
   void first_schedule() {
     work += (patience_ *= 2) * 100;
     if (auto schedule = construct(problem_, patience_, poll_)) board_.offer(std::move(*schedule));
@@ -38,63 +44,103 @@ class Improver {
 
   void adopt(std::shared_ptr<const Schedule> schedule) {
     work += 2 * problem_.events();
-    current_.emplace(problem_, std::move(schedule));
+    current_.emplace(problem_, std::move(schedule), *base_);
     stale_ = 0;
   }
 
-  // The prover's times are optimal for each group of jobs, so little may be left to decide.
-  void repair(std::shared_ptr<const std::vector<Value>> relaxed) {
-    repaired_ = std::move(relaxed);
-    const Dive found = dive(problem_, problem_.jobs_by_entry(), *repaired_, patience_, poll_);
-    work += found.work;
-    next_repair_ = work + 4 * found.work;
-    if (TUNE(LLOG, 0)) std::printf("repair %ld work %ld\n", found.times ? problem_.cost(problem_.jobs_by_entry(), *found.times) : -1, found.work);
-    if (!found.times) return;
-    board_.offer(settle(problem_, *found.times, listed_tracks(problem_, *found.times, poll_)));
+  void adopt(const Slice& slice, const std::vector<Value>& times) {
+    const std::vector<int> tracks = listed_tracks(slice.problem, times, poll_);
+    auto next = std::make_shared<const Schedule>(
+        settle(problem_, slice.merge_times(times), slice.merge_tracks(tracks)));
+    work += 4 * problem_.events();
+    if (next->cost <= base_->cost) base_ = next;
+    if (next->cost < best_seen_) board_.offer(*next), best_seen_ = next->cost;
+    adopt(std::move(next));
   }
 
-  void search_neighbourhood() {
-    auto kind = static_cast<Neighbourhoods::Kind>(random_() % Neighbourhoods::kKinds);
-    if (TUNE(KIND, -1) >= 0) kind = static_cast<Neighbourhoods::Kind>(TUNE(KIND, -1));
-    const Slice slice = current_->cut(kind, sizes_[kind], random_);
+  Beam::Style random_style(int width) {
+    return {
+        width, between(0.6, 1.4), problem_.mean_duration() * std::exp(between(-1, 2.5)) + 1, {}};
+  }
+
+  // The whole problem, with a beam that widens each time. It gets fewer turns once it stops paying.
+  void sweep() {
+    const Value before = board_.cost();
+    Beam beam(problem_,
+              width_ <= 16 ? Beam::Style{width_, 1, 2 * problem_.mean_duration() + 1, {}}
+                           : random_style(width_),
+              poll_);
+    if (const auto times = beam.run()) board_.offer(settle(problem_, *times, poll_));
+    work += beam.work();
+    next_sweep_ = work + beam.work() * (board_.cost() < before ? 1 : 12);
+    width_ = std::min(width_ * 3 + 1, 3000);
+  }
+
+  // The prover's times are optimal for each group of jobs, so little may be left to decide.
+  void repair() {
+    repaired_ = board_.relaxed();
+    const Dive found = dive(problem_, problem_.jobs_by_entry(), *repaired_, patience_, poll_);
+    work += found.work;
+    next_repair_ = work + 10 * found.work;
+    if (found.times) board_.offer(settle(problem_, *found.times, poll_));
+  }
+
+  // Leave a local optimum: plan a large part again, with some jobs counting more than they should.
+  void kick() {
+    adopt(base_);
+    const double size = std::min(problem_.jobs(), 40) * between(0.3, 2);
+    const Slice slice = current_->cut(Neighbourhoods::kWindow, size, random_);
+    Beam::Style style = random_style(static_cast<int>(std::exp(between(1, 3.5))));
+    std::lognormal_distribution<> noise(0, between(0.01, 1.2));
+    for (int job = 0; job < slice.problem.jobs(); ++job) style.weights.push_back(noise(random_));
+    Beam beam(slice.problem, std::move(style), poll_);
+    const auto times = beam.run();
+    work += beam.work() + 3 * slice.problem.events();
+    if (times) adopt(slice, *times);
+    const Value cost = current_->schedule()->cost;
+    const bool promising =
+        times && *times != slice.current && cost <= base_->cost + base_->cost / 8;
+    if (!promising) stale_ = std::numeric_limits<int>::max();
+  }
+
+  // Search a small part exactly. It grows while the searches finish, and shrinks when they do not.
+  void polish() {
+    const auto kind = static_cast<Kind>(random_() % Neighbourhoods::kKinds);
+    Slice slice = current_->cut(kind, sizes_[kind], random_);
+    if (!slice.reversals.empty() && between(0, 1) < 0.7) {
+      slice.problem.arcs.push_back(slice.reversals[random_() % slice.reversals.size()]);
+    }
     Solver solver(slice.problem, poll_);
-    std::vector<int> jobs = slice.problem.jobs_by_entry();
-    solver.focus(jobs, solver.chain(slice.movers));
+    solver.focus(slice.problem.jobs_by_entry(), solver.chain(slice.movers));
     const Value before = slice.problem.cost(slice.movers, slice.current);
-    if (TUNE(LGUIDE, 0)) solver.guide = slice.current;
-    const std::int64_t patience = TUNE(PAT, 30) * (1 + stale_ / TUNE(STALE, 100));
     std::vector<Value> times;
-    Value cost = before + 1;
     Answer answer;
-    while ((answer = solver.solve(cost - 1, patience)) == Answer::kFound) {
+    for (Value cutoff = before; (answer = solver.solve(cutoff, 30)) == Answer::kFound;) {
       times = solver.guide = solver.times();
-      cost = slice.problem.cost(slice.movers, times);
+      cutoff = slice.problem.cost(slice.movers, times) - 1;
     }
     work += solver.work() + 3 * slice.problem.events() + problem_.events() / 8;
     double& size = sizes_[kind];
-    size = std::clamp<double>(answer == Answer::kNone ? size * 1.05 : size / 1.05, 1, problem_.jobs());
-    ++stale_; ++iter_;
+    size =
+        std::clamp<double>(answer == Answer::kNone ? size * 1.05 : size / 1.05, 1, problem_.jobs());
+    const int stale = ++stale_;
     if (times.empty() || times == slice.current) return;
-    const std::vector<int> tracks = listed_tracks(slice.problem, times, poll_);
-    auto next = std::make_shared<const Schedule>(settle(problem_, slice.merge_times(times), slice.merge_tracks(tracks)));
-    if (TUNE(LLOG, 0) && cost < before) std::printf("it %d kind %d size %.1f cost %ld work %ld\n", iter_, kind, size, next->cost, work);
-    const int stale = next->cost < current_->schedule().cost ? 0 : stale_;
-    best_seen_ = std::min(best_seen_, next->cost);
-    board_.offer(*next);
-    adopt(std::move(next));
-    stale_ = stale;
+    const Value cost = current_->schedule()->cost;
+    adopt(slice, times);
+    if (current_->schedule()->cost == cost) stale_ = stale;
   }
 
   const Problem& problem_;
   Board& board_;
   Poll poll_;
   std::mt19937_64 random_;
-  std::int64_t patience_ = 1000, next_repair_ = 0;
+  std::int64_t patience_ = 1000, next_sweep_ = 0, next_repair_ = 0;
   std::shared_ptr<const std::vector<Value>> repaired_;
+  std::shared_ptr<const Schedule> base_;  // as good as the best; kicks start from it
   std::optional<Neighbourhoods> current_;
   Value best_seen_ = kInfinity;
-  std::array<double, Neighbourhoods::kKinds> sizes_{3, 3, 3};
-  int stale_ = 0, iter_ = 0;
+  std::array<double, Neighbourhoods::kKinds> sizes_{4, 2, 2};
+  int stale_ = 0, width_ = 1;
 };
 
 }  // namespace linectl

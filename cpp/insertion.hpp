@@ -8,8 +8,12 @@ namespace linectl {
 class Insertion {
  public:
   explicit Insertion(const Problem& problem)
-      : times(problem.earliest), tracks(problem.uses.size(), 0), problem_(problem),
-        placed_(problem.jobs(), false), rules_of_(problem.jobs()), booked_(problem.capacity.size()) {
+      : times(problem.earliest),
+        tracks(problem.uses.size(), 0),
+        problem_(problem),
+        placed_(problem.jobs(), false),
+        rules_of_(problem.jobs()),
+        booked_(problem.capacity.size()) {
     placed_[0] = true;
     for (int r = 0; r < count(booked_); ++r) booked_[r].resize(problem.capacity[r]);
     const auto note = [&](const Arc* begin, const Arc* end) {
@@ -129,7 +133,8 @@ class Insertion {
         if (time <= labels_[l].until) exits.push_back({time, labels_[l].until, 0, l});
       }
       if (exits.empty()) return false;
-      std::stable_sort(exits.begin(), exits.end(), [](const Label& a, const Label& b) { return a.time < b.time; });
+      std::stable_sort(exits.begin(), exits.end(),
+                       [](const Label& a, const Label& b) { return a.time < b.time; });
       Value reach = -kInfinity;  // drop the exits that an earlier one outlasts
       const auto outlasted = [&](const Label& exit) {
         return exit.until <= std::exchange(reach, std::max(reach, exit.until));
@@ -151,9 +156,8 @@ class Insertion {
     const Use& use = problem_.uses[index];
     const auto on_track = [&](int track) {
       const std::vector<Stay>& stays = booked_[use.resource][track];
-      auto next = std::partition_point(stays.begin(), stays.end(), [&](const Stay& stay) {
-        return stay.start < exits[0].time;
-      });
+      auto next = std::partition_point(
+          stays.begin(), stays.end(), [&](const Stay& stay) { return stay.start < exits[0].time; });
       auto exit = exits.begin();
       for (int tried = 1;; ++next, ++tried) {
         if (tried > windows) next = stays.end();
@@ -167,7 +171,9 @@ class Insertion {
       }
       return stays.empty();
     };
-    for (int i = 0; i < (use.tracks < 0 ? problem_.capacity[use.resource] : count(problem_.track_lists[use.tracks])); ++i) {
+    for (int i = 0; i < (use.tracks < 0 ? problem_.capacity[use.resource]
+                                        : count(problem_.track_lists[use.tracks]));
+         ++i) {
       if (on_track(use.tracks < 0 ? i : problem_.track_lists[use.tracks][i])) break;
     }
   }
@@ -181,7 +187,8 @@ class Insertion {
     for (int job : jobs) {
       for (const auto& [begin, end] : rules_of_[job]) {
         const auto may_hold = [&](const Arc& arc) {
-          return !placed_[problem_.job_of[arc.tail]] || !placed_[problem_.job_of[arc.head]] || arc.slack(times) >= 0;
+          return !placed_[problem_.job_of[arc.tail]] || !placed_[problem_.job_of[arc.head]] ||
+                 arc.slack(times) >= 0;
         };
         if (std::any_of(begin, end, may_hold)) continue;
         const Arc* mend = std::find_if(begin, end, [&](const Arc& arc) {

@@ -13,11 +13,20 @@ class Neighbourhoods {
  public:
   enum Kind { kWindow, kRelated, kNear, kKinds };
 
-  Neighbourhoods(const Problem& problem, std::shared_ptr<const Schedule> schedule)
+  Neighbourhoods(const Problem& problem, std::shared_ptr<const Schedule> schedule,
+                 const Schedule& base)
       : problem_(problem), schedule_(std::move(schedule)), related_(problem.jobs()) {
     const std::vector<Value>& times = schedule_->times;
     std::vector<double> weights(problem.events(), 0);
-    for (int job = 1; job < problem.jobs(); ++job) weigh_waits(job, weights);
+    for (int job = 1; job < problem.jobs(); ++job) {
+      const auto from = times.begin() + problem.first[job],
+                 until = times.begin() + problem.first[job + 1];
+      if (schedule_->cost > base.cost &&
+          std::equal(from, until, base.times.begin() + problem.first[job]))
+        continue;
+      weigh_waits(job, weights);
+      ++changed_;
+    }
     for (const auto& stays : stays_by_resource(problem, times)) {
       for (int i = 1; i < count(stays); ++i) {
         const int capacity = problem.capacity[problem.uses[stays[i].use].resource];
@@ -32,7 +41,8 @@ class Neighbourhoods {
     waits_ = {weights.begin(), weights.end()};
   }
 
-  const Schedule& schedule() const { return *schedule_; }
+  int changed_jobs() const { return changed_; }
+  const std::shared_ptr<const Schedule>& schedule() const { return schedule_; }
 
   // `size` is about the number of whole jobs to set free.
   Slice cut(Kind kind, double size, std::mt19937_64& random) {
@@ -82,7 +92,9 @@ class Neighbourhoods {
       return starts_[static_cast<int>(std::clamp(centre + offset, 0.0, count(starts_) - 1.0))];
     };
     const Value from = at(-before), until = at(uses - before);
-    const auto is_free = [&](int use) { return schedule_->times[problem_.uses[use].start] <= until; };
+    const auto is_free = [&](int use) {
+      return schedule_->times[problem_.uses[use].start] <= until;
+    };
     return {problem_, *schedule_, before >= centre ? -kInfinity / 2 : from, until, is_free};
   }
 
@@ -135,7 +147,8 @@ class Neighbourhoods {
   std::shared_ptr<const Schedule> schedule_;
   std::vector<std::vector<int>> related_;  // by job: those that it waits for, or holds up
   std::discrete_distribution<int> waits_;  // over events
-  std::vector<Value> starts_;              // of all uses, sorted
+  int changed_ = 0;
+  std::vector<Value> starts_;  // of all uses, sorted
 };
 
 }  // namespace linectl

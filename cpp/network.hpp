@@ -40,7 +40,7 @@ class Network {
   }
 
   // Push a bound that the trail does not know of.
-  bool push_from(Var var) { return relax(var, -1); }
+  bool push_from(Var var) { return bounds_.low(var) == -kInfinity || run_on(var, -1); }
 
   void undo(Var var) {
     if (guards(var)) guarded(var).active = 0;
@@ -74,27 +74,47 @@ class Network {
       ++group.active;
       const Var tail = time_var(arc.tail), head = time_var(arc.head);
       if (!push(tail, head, arc.gap, guard, tail) || !spread(tail)) return false;
-      if (!push(negative(head), negative(tail), arc.gap, guard, -1) || !spread(-1)) return false;
+    }
+    for (const Arc& arc : group.arcs) {
+      const Var tail = negative(time_var(arc.tail)), head = negative(time_var(arc.head));
+      if (bounds_.low(head) > -kInfinity && !push(head, tail, arc.gap, guard, -1)) return false;
     }
     return true;
   }
 
+  // In order of time, so that few bounds rise twice.
   bool spread(Var source) {
-    while (head_ < bounds_.size()) {
-      const int position = head_++;
-      const Var var = bounds_[position].var;
-      if (is_time(var)) {
-        if (bounds_.latest_entry(var) == position && !relax(var, source)) return false;
-      } else if (guards(var) && !guarded(var).arcs.empty()) {
-        waiting_.push_back(var);
+    for (rises_.clear();;) {
+      for (; head_ < bounds_.size(); ++head_) {
+        const Bounds::Entry& entry = bounds_[head_];
+        if (!is_time(entry.var)) {
+          if (guards(entry.var) && !guarded(entry.var).arcs.empty()) waiting_.push_back(entry.var);
+        } else if (entry.reason.kind != Reason::kEdge || entry.reason.b >= 0) {
+          rises_.emplace_back(-entry.value, head_);
+          std::push_heap(rises_.begin(), rises_.end());
+        }
       }
+      if (rises_.empty()) return true;
+      std::pop_heap(rises_.begin(), rises_.end());
+      const int position = rises_.back().second;
+      rises_.pop_back();
+      const Var var = bounds_[position].var;
+      if (bounds_.latest_entry(var) == position && !run_on(var, source)) return false;
     }
-    return true;
+  }
+
+  // Along a job, for as long as its times rise.
+  bool run_on(Var from, Var source) {
+    for (const int step = from & 1 ? -2 : 2; relax(from, source); from += step) {
+      if (along_[from] == kNone) return true;
+      const int before = bounds_.size();
+      if (!push(from, from + step, along_[from], -1, source)) return false;
+      if (bounds_.size() == before) return true;
+    }
+    return false;
   }
 
   bool relax(Var from, Var source) {
-    const Var next = from & 1 ? from - 2 : from + 2;
-    if (along_[from] != kNone && !push(from, next, along_[from], -1, source)) return false;
     const Value low = bounds_.low(from);
     for (const Edge& edge : edges_[from]) {
       if (low + edge.gap <= bounds_.low(edge.to)) continue;
@@ -109,7 +129,7 @@ class Network {
 
   bool push(Var from, Var to, Value gap, Var guard, Var source) {
     const Value value = bounds_.low(from) + gap;
-    if (value <= bounds_.low(to) || bounds_.low(from) == -kInfinity) return true;
+    if (value <= bounds_.low(to)) return true;
     if (to != source) return bounds_.raise(to, value, {Reason::kEdge, from, guard, gap});
     bounds_.conflict.clear();
     while (true) {
@@ -125,8 +145,9 @@ class Network {
   const Var time_vars_;
   std::vector<Value> along_;  // by time Var: the gap to its neighbour in the job
   std::vector<std::vector<Edge>> edges_;
-  std::vector<Guarded> guarded_;  // by Var past the times
-  std::vector<Var> waiting_;      // true Booleans whose arcs are not on yet
+  std::vector<Guarded> guarded_;              // by Var past the times
+  std::vector<Var> waiting_;                  // true Booleans whose arcs are not on yet
+  std::vector<std::pair<Value, int>> rises_;  // a heap of negated times and trail positions
   int head_ = 0;
 };
 

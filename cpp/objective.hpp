@@ -10,8 +10,11 @@ namespace linectl {
 class Objective {
  public:
   Objective(const Problem& problem, Bounds& bounds)
-      : problem_(problem), bounds_(bounds), first_(bounds.variables()),
-        costed_(problem.events(), false), stale_(problem.jobs(), true) {
+      : problem_(problem),
+        bounds_(bounds),
+        first_(bounds.variables()),
+        costed_(problem.events(), false),
+        stale_(problem.jobs(), true) {
     for (int job = 0; job < problem.jobs(); ++job) {
       bounds.add(0, kInfinity);
       queue_.push_back(job);
@@ -71,27 +74,8 @@ class Objective {
       if (bounds_.high(sum.total) == kInfinity) continue;
       if (!add_up(negative(sum.one), negative(sum.total), sum.other)) return false;
       if (!add_up(negative(sum.other), negative(sum.total), sum.one)) return false;
-      if (TUNE(DEADLINE, 0)) {
-        if (!limit_times(sum.one) || !limit_times(sum.other)) return false;
-      }
     }
     return true;
-  }
-
-  bool limit_times(Var var) {
-    const int job = (var - first_) / 2;
-    if (job >= problem_.jobs()) return true;
-    if (problem_.first_term[job] == problem_.first_term[job + 1]) return true;
-    const Term& term = problem_.terms[problem_.first_term[job + 1] - 1];
-    const Value t = problem_.least_time(term, bounds_.high(var) + 1);
-    if (t == kInfinity) return true;
-    if (((t - bounds_.low(time_var(term.event))) >> problem_.shift) > TUNE(DEADLINE, 0)) return true;
-    return bounds_.raise(~Literal{time_var(term.event), t}, {Reason::kDeadline, job});
-  }
-
-  void explain_deadline(int job, Literal l, std::vector<Literal>& out) {
-    const Term& term = problem_.terms[problem_.first_term[job + 1] - 1];
-    out.push_back(~Literal{of_job(job), problem_.cost(term, (~l).value)});
   }
 
   // Append the fewest and weakest bounds on times that made a job cost `needed` at `position`.

@@ -66,7 +66,8 @@ class Occupancy {
         opens_[end] = end == cluster;
         reach = std::max(reach, stays_[end].end);
       }
-      if (end - cluster > 1) examine(problem, stays_.begin() + cluster, stays_.begin() + end, poll, work);
+      if (end - cluster > 1)
+        examine(problem, stays_.begin() + cluster, stays_.begin() + end, poll, work);
     }
     work += 1 + (end - begin) / 4;
     const auto from = [&](int index) {
@@ -103,7 +104,8 @@ class Occupancy {
       const auto gone = [&](const Stay& other) { return other.end <= stay->start; };
       present_.erase(std::remove_if(present_.begin(), present_.end(), gone), present_.end());
       if (capacity == 1) {
-        for (const Stay& other : present_) found_.push_back({stay->start, other.use, stay->use, {}, -1});
+        for (const Stay& other : present_)
+          found_.push_back({stay->start, other.use, stay->use, {}, -1});
       } else if (count(present_) >= capacity) {
         found_.push_back({stay->start, -1, -1, {stay->use}, -1});
         for (int i = 0; i < capacity; ++i) found_.back().crowd.push_back(present_[i].use);

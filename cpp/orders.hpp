@@ -51,7 +51,8 @@ class Orders {
 
   // The one-track use that a job makes just after or just before this one, or -1.
   int neighbour(int index, bool after) const {
-    const int found = after ? problem_.use_from[use(index).end] : problem_.use_until[use(index).start];
+    const int found =
+        after ? problem_.use_from[use(index).end] : problem_.use_until[use(index).start];
     return is_step(index) && is_step(found) && is_single(found) ? found : -1;
   }
 
@@ -65,8 +66,8 @@ class Orders {
     if (is_single(one)) return;
     const int leaving = neighbour(one, true), coming = neighbour(other, false);
     if (!share(leaving, coming)) return;
-    const Value apart = problem_.gap[use(leaving).start] + use(leaving).release +
-                        problem_.gap[use(coming).start];
+    const Value apart =
+        problem_.gap[use(leaving).start] + use(leaving).release + problem_.gap[use(coming).start];
     if (apart < use(one).release || use(coming).release + use(one).release <= 0) return;
     one = leaving;
     other = coming;
@@ -99,8 +100,10 @@ class Orders {
     for (const Pair& pair : section) {
       const Arc arc = problem_.before(pair.first, pair.second);
       const std::vector<Value>& offset = problem_.offset;
-      const Value via = offset[far.tail] - offset[arc.tail] + far.gap + offset[arc.head] - offset[far.head];
-      if (pair == section.back() || far.head > arc.head || via < arc.gap) engine_.add_arc(order, arc);
+      const Value via =
+          offset[far.tail] - offset[arc.tail] + far.gap + offset[arc.head] - offset[far.head];
+      if (pair == section.back() || far.head > arc.head || via < arc.gap)
+        engine_.add_arc(order, arc);
     }
   }
 

@@ -21,7 +21,10 @@ class Partition {
   // Every job alone, at times that its own rules allow.
   Partition(const Problem& problem, std::vector<Group> alone, std::vector<Value> times,
             const Poll& poll)
-      : joint(problem, poll), problem_(problem), groups_(std::move(alone)), group_of_(problem.jobs()) {
+      : joint(problem, poll),
+        problem_(problem),
+        groups_(std::move(alone)),
+        group_of_(problem.jobs()) {
     std::iota(group_of_.begin(), group_of_.end(), 0);
     for (const Group& group : groups_) bound_ += group.bound;
     joint.times = std::move(times);
@@ -45,7 +48,9 @@ class Partition {
   // `add` makes a variable for the sum of two. The latest parts are added up first.
   template <class Add>
   Group& join(std::vector<int> parts, Add add) {
-    const auto later = [&](int a, int b) { return std::pair(middle(a), a) > std::pair(middle(b), b); };
+    const auto later = [&](int a, int b) {
+      return std::pair(middle(a), a) > std::pair(middle(b), b);
+    };
     std::sort(parts.begin(), parts.end(), later);
     Group& group = groups_[parts[0]];
     for (int i = 1; i < count(parts); ++i) {

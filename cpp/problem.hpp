@@ -7,8 +7,6 @@
 #include <utility>
 #include <vector>
 
-#include "tune.hpp"
-
 namespace linectl {
 
 using Value = std::int64_t;  // a time or a cost
@@ -145,7 +143,8 @@ struct Problem {
     Value total = 0;
     for (int k = first_term[job + 1] - 1; k >= first_term[job] && terms[k].event >= arc.head; --k) {
       const Value time = times[terms[k].event], held = lead + offset[terms[k].event];
-      if (held > time) total = std::min(total + cost(terms[k], held) - cost(terms[k], time), kInfinity);
+      if (held > time)
+        total = std::min(total + cost(terms[k], held) - cost(terms[k], time), kInfinity);
     }
     return total;
   }

@@ -1,7 +1,6 @@
 // The proof: solve groups of jobs apart, and join two groups only when their optima clash.
 #pragma once
 
-#include <cstdio>
 #include <random>
 
 #include "board.hpp"
@@ -36,7 +35,8 @@ class Prover {
         Group& group = partition.join(clash, add);
         recall(partition, group);
         if (group.best > group.bound) {
-          optimise(partition, group, solver.work() + patience + 100 * count(group.jobs) * count(group.jobs));
+          optimise(partition, group,
+                   solver.work() + patience + 100 * count(group.jobs) * count(group.jobs));
           remember(partition, group);
         }
         group.set_aside = group.best > group.bound;
@@ -44,10 +44,9 @@ class Prover {
       }
     }
     const std::vector<Value>& times = partition.joint.times;
-    if (TUNE(LOG, 0)) std::printf("attempt %d %.1f %.2g patience %ld bound %ld best %ld work %ld\n", order.backwards, order.size, order.lateness, patience, partition.bound(), board_.cost(), work()), std::fflush(stdout);
     if (board_.solved()) return;
     if (!whole) return board_.suggest(times);
-    board_.offer(settle(problem_, times, listed_tracks(problem_, times, poll_)));
+    board_.offer(settle(problem_, times, poll_));
     if (!board_.solved()) throw std::logic_error("the groups' optima do not add up");
   }
 
@@ -86,7 +85,8 @@ class Prover {
     solver.engine.assert_at_root({group.total, group.bound});
     board_.prove(partition.bound());
     auto time = found->second.times.begin();
-    if (time != found->second.times.end()) partition.take_times(group, [&](int) { return *time++; });
+    if (time != found->second.times.end())
+      partition.take_times(group, [&](int) { return *time++; });
     work_ += count(found->second.times);
   }
 
@@ -94,7 +94,8 @@ class Prover {
     if (remembered_ > kMostRemembered) memory_.clear(), remembered_ = 0;
     Memory& memory = memory_[group.key] = {group.jobs, group.bound, {}};
     if (group.best == kInfinity) return;
-    problem_.for_each_event(group.jobs, [&](int e) { memory.times.push_back(partition.joint.times[e]); });
+    problem_.for_each_event(group.jobs,
+                            [&](int e) { memory.times.push_back(partition.joint.times[e]); });
     remembered_ += count(memory.times);
   }
 
@@ -102,7 +103,8 @@ class Prover {
   // grows, and from above with each find.
   void optimise(Partition& partition, Group& group, std::int64_t end) {
     const auto follow = [&] {
-      problem_.for_each_event(group.jobs, [&](int e) { solver.guide[e] = partition.joint.times[e]; });
+      problem_.for_each_event(group.jobs,
+                              [&](int e) { solver.guide[e] = partition.joint.times[e]; });
     };
     solver.focus(group.jobs, group.total);
     follow();
@@ -128,7 +130,7 @@ class Prover {
         follow();
       } else if (answer == Answer::kNone) {
         solver.engine.assert_at_root({group.total, cutoff + 1});
-        margin = std::min<Value>(std::max<Value>({Value(TUNE(GROW, 4) * margin), margin + 1, Value(group.bound * TUNE(STEP, 0.01))}), kInfinity);
+        margin = std::min(std::max(3 * margin, group.bound / 100 + 1), kInfinity);
       }
     }
     board_.prove(kInfinity);

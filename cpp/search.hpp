@@ -14,7 +14,8 @@ struct Options {
   int threads = 1;
   std::uint64_t seed = 0;
   std::vector<Value> hint;  // by event, or empty; kNoGuide where unknown
-  // Called on the caller's thread after each better schedule and every 50 ms. False ends the search.
+  // Called on the caller's thread after each better schedule and every 50 ms. False ends the
+  // search.
   std::function<bool(const Board&)> report;
 };
 
@@ -47,15 +48,15 @@ class Search {
  private:
   using Clock = std::chrono::steady_clock;
 
-  static constexpr double kSolo = 0.01;  // seconds before more threads start; most proofs are over
+  static constexpr double kSolo = 0.01;   // seconds before more threads start; most proofs are over
   static constexpr double kGrace = 0.25;  // seconds past the limit, while there is no schedule
 
   void start(const Poll& poll) {
-    if (auto schedule = construct(problem_, 1000, poll)) board.offer(std::move(*schedule));
-    if (options_.hint.empty()) return;
-    if (auto times = dive(problem_, problem_.jobs_by_entry(), options_.hint, 1000, poll).times) {
-      board.offer(settle(problem_, *times, listed_tracks(problem_, *times, poll)));
+    if (!options_.hint.empty()) {
+      const Dive warm = dive(problem_, problem_.jobs_by_entry(), options_.hint, 1000, poll);
+      if (warm.times) return board.offer(settle(problem_, *warm.times, poll));
     }
+    if (auto schedule = construct(problem_, 1000, poll)) board.offer(std::move(*schedule));
   }
 
   // The caller's thread keeps the clock, and reports.

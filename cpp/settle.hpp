@@ -47,7 +47,8 @@ inline void seat(const Problem& problem, int resource, const std::vector<Stay>& 
     int& track = tracks[stay->use];
     const auto consider = [&](int other) {
       if (free_at(other) >= free_at(track)) return;
-      for (auto later = stay + 1; problem.listed[resource] && later != stays.end() && later->start < stay->end; ++later) {
+      for (auto later = stay + 1;
+           problem.listed[resource] && later != stays.end() && later->start < stay->end; ++later) {
         if (tracks[later->use] == other) return;
       }
       track = other;
@@ -60,6 +61,17 @@ inline void seat(const Problem& problem, int resource, const std::vector<Stay>& 
     }
     if (last[track]) arcs.push_back(problem.before(last[track]->use, stay->use));
     last[track] = &*stay;
+  }
+}
+
+// Give each stay the first track that is free.
+inline void prefer_first_tracks(const std::vector<Stay>& stays, std::vector<int>& tracks) {
+  std::vector<Value> free_at;
+  for (const Stay& stay : stays) {
+    int track = 0;
+    while (track < count(free_at) && free_at[track] > stay.start) ++track;
+    if (track == count(free_at)) free_at.emplace_back();
+    free_at[tracks[stay.use] = track] = stay.end;
   }
 }
 
@@ -116,11 +128,18 @@ inline Schedule settle(const Problem& problem, std::vector<Value> times, std::ve
     const auto stays = stays_by_resource(problem, times);
     for (int r = 0; r < count(stays); ++r) settling::seat(problem, r, stays[r], tracks, arcs);
     std::vector<Value> earlier = settling::earliest_times(problem, arcs);
-    if (earlier == times) break;
-    times = std::move(earlier);
+    times.swap(earlier);
+    if (times != earlier) continue;
+    for (int r = 0; r < count(stays); ++r) {
+      if (!problem.listed[r]) settling::prefer_first_tracks(stays[r], tracks);
+    }
+    const Value cost = problem.cost(problem.jobs_by_entry(), times);
+    return {std::move(times), std::move(tracks), cost};
   }
-  const Value cost = problem.cost(problem.jobs_by_entry(), times);
-  return {std::move(times), std::move(tracks), cost};
+}
+
+inline Schedule settle(const Problem& problem, const std::vector<Value>& times, const Poll& poll) {
+  return settle(problem, times, listed_tracks(problem, times, poll));
 }
 
 }  // namespace linectl

@@ -1,7 +1,7 @@
 // A small problem cut out of a schedule, whose solutions fit back into it.
 #pragma once
 
-#include "colouring.hpp"
+#include "settle.hpp"
 
 namespace linectl {
 
@@ -42,7 +42,8 @@ class Slice {
       if (moves[job]) movers.push_back(problem.jobs() - 1);
       for (int k = whole.first_term[job]; moves[job] && k < whole.first_term[job + 1]; ++k) {
         const Term& term = whole.terms[k];
-        if (times[term.event] >= from) problem.terms.push_back({local_[term.event], term.curve, term.due});
+        if (times[term.event] >= from)
+          problem.terms.push_back({local_[term.event], term.curve, term.due});
       }
     }
     problem.capacity = whole.capacity;
@@ -52,6 +53,10 @@ class Slice {
     add_uses(is_free);
     add_rules();
     problem.index();
+    std::stable_sort(movers.begin(), movers.end(), [&](int a, int b) {
+      return current[problem.last(a)] < current[problem.last(b)];
+    });
+    problem.earliest = settling::earliest_times(problem, problem.arcs);
   }
 
   // The schedule's times with those of a solution of the slice, and likewise its tracks.
@@ -70,6 +75,7 @@ class Slice {
   Problem problem;
   std::vector<Value> current;  // the schedule's own times, which solve the slice
   std::vector<int> movers;
+  std::vector<Arc> reversals;  // each lets a use that now waits go first
 
  private:
   bool starts_long_use(int event) const {
@@ -111,15 +117,25 @@ class Slice {
       }
       problem.uses.push_back(use);
       uses_.push_back(index);
-      if (whole_.capacity[use.resource] == 1 && !is_free(index)) {
-        kept[use.resource].push_back(stay_of(problem, count(uses_) - 1, current));
-      }
+      if (whole_.capacity[use.resource] > 1) continue;
+      kept[use.resource].push_back(stay_of(problem, count(uses_) - 1, current));
     }
     for (std::vector<Stay>& stays : kept) {
       std::sort(stays.begin(), stays.end());
-      for (int i = 1; i < count(stays); ++i) {
-        const Arc arc = problem.before(stays[i - 1].use, stays[i].use);
-        if (!fixed(arc.tail) || !fixed(arc.head)) problem.arcs.push_back(arc);
+      int last_kept = -1;
+      for (int i = 0; i < count(stays); ++i) {
+        const int use = stays[i].use;
+        if (i && stays[i - 1].end == stays[i].start &&
+            (is_free(uses_[use]) || last_kept != stays[i - 1].use)) {
+          const Arc reversal = problem.before(use, stays[i - 1].use);
+          if (!fixed(reversal.head)) reversals.push_back(reversal);
+        }
+        if (is_free(uses_[use])) continue;
+        if (last_kept >= 0) {
+          const Arc arc = problem.before(last_kept, use);
+          if (!fixed(arc.tail) || !fixed(arc.head)) problem.arcs.push_back(arc);
+        }
+        last_kept = use;
       }
     }
     std::sort(problem.arcs.begin(), problem.arcs.end(), [&](Arc a, Arc b) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cmath>
+
 #include "conflicts.hpp"
 #include "orders.hpp"
 
@@ -14,10 +15,14 @@ enum class Answer { kFound, kNone, kGaveUp };
 class Solver {
  public:
   Solver(const Problem& problem, const Poll& poll)
-      : engine(problem), guide(problem.events(), kNoGuide), problem_(problem), poll_(poll),
-        conflicts_(problem, poll), orders_(problem, engine) {
+      : engine(problem),
+        guide(problem.events(), kNoGuide),
+        problem_(problem),
+        poll_(poll),
+        conflicts_(problem, poll),
+        orders_(problem, engine) {
     guide[kOrigin] = 0;
-    reach = problem.mean_duration() * TUNE(REACH, 0.3);
+    reach = problem.mean_duration() * 0.3;
   }
 
   // Solve for these jobs alone, which relaxes the problem. `total` is the variable of their cost.
@@ -66,7 +71,8 @@ class Solver {
   Engine engine;
   std::vector<Value> guide;  // by event: times whose orders are tried first
   std::int64_t nodes = 0;
-  double reach = 0;  // how far past the first conflict to look for a dearer one; 0 to take the first
+  double reach =
+      0;  // how far past the first conflict to look for a dearer one; 0 to take the first
 
  private:
   // Among the first conflicts, one that is dear whichever way it is ended.
@@ -80,11 +86,12 @@ class Solver {
     if (!first || !reach) return first;
     const Conflict* best = first;
     double best_score = -1;
-    const double room = static_cast<double>(engine.bounds.high(total_) - engine.bounds.low(total_)) + 1;
+    const double room =
+        static_cast<double>(engine.bounds.high(total_) - engine.bounds.low(total_)) + 1;
     for (const auto* list : lists) {
       for (const Conflict& conflict : *list) {
         const double discount = std::exp(static_cast<double>(first->time - conflict.time) / reach);
-        if (discount < TUNE(DISC, 0.001) || discount * room * room <= best_score) break;
+        if (discount < 0.001 || discount * room * room <= best_score) break;
         const double score = discount * stakes(conflict, room);
         if (score > best_score) best = &conflict, best_score = score;
       }
@@ -92,7 +99,7 @@ class Solver {
     return best;
   }
 
-  // The product of the least and the greatest price of ending a conflict.
+  // About the product of the least and the greatest price of ending a conflict.
   double stakes(const Conflict& conflict, double room) {
     double least = room, most = 0;
     int ways = 0;
@@ -105,8 +112,7 @@ class Solver {
       ++ways;
     });
     priced_ += ways;
-    if (TUNE(EPS, 0)) least += TUNE(EPS, 0) * most;
-    return ways <= 1 ? 1e6 * room * room : least * most;
+    return ways <= 1 ? 1e6 * room * room : (0.9 * least + 0.1 * most) * most;
   }
 
   // Take the way out that the guide takes, else the cheapest.
@@ -123,7 +129,8 @@ class Solver {
       const Var order = orders_.find(arc, one, other);
       if (order >= 0 && engine.bounds.fails(truth(order))) return clause_.push_back(truth(order));
       const bool known = guide[arc.tail] != kNoGuide && guide[arc.head] != kNoGuide;
-      const Way way{{!known || arc.slack(guide) < 0, price(arc), -arc.slack(times())}, arc, one, other};
+      const Way way{
+          {!known || arc.slack(guide) < 0, price(arc), -arc.slack(times())}, arc, one, other};
       if (!open++ || way.rank < best.rank) best = way;
     });
     if (open > 1) return engine.decide(truth(orders_.get(best.arc, best.one, best.other)));

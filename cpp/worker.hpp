@@ -17,22 +17,31 @@ class Worker {
   enum Role { kAlone, kLead, kHelper };
 
   Worker(const Problem& problem, Board& board, Role role, std::uint64_t seed, const Poll& poll)
-      : problem_(problem), board_(board), role_(role), poll_(poll), random_(seed),
-        improver_(problem, board, seed, poll), prover_(problem, board, [this] { take_turns(); }) {}
+      : problem_(problem),
+        board_(board),
+        role_(role),
+        poll_(poll),
+        random_(seed),
+        improver_(problem, board, seed, poll),
+        prover_(problem, board, [this] { take_turns(); }) {}
 
   // Runs until the board is solved, or the poll throws.
   void run() {
     struct Track {
       std::int64_t work = 0;
-      double patience = TUNE(P0, 300'000);
+      double patience = 300'000;
     } backwards, varied;
     for (int round = 0; !board_.solved(); poll_()) {
-      const bool back = TUNE(ONLY, 0) ? TUNE(ONLY, 0) == 1 : role_ != kHelper && backwards.work <= varied.work * (role_ == kLead ? 4 : 1);
+      const bool back =
+          role_ != kHelper && backwards.work <= varied.work * (role_ == kLead ? 4 : 1);
       Track& track = back ? backwards : varied;
       const std::int64_t before = prover_.work();
-      prover_.attempt(back ? JoinOrder{true} : round++ ? random_order() : JoinOrder{}, static_cast<std::int64_t>(track.patience));
+      prover_.attempt(back      ? JoinOrder{true}
+                      : round++ ? random_order()
+                                : JoinOrder{},
+                      static_cast<std::int64_t>(track.patience));
       track.work += prover_.work() - before;
-      track.patience = std::min(track.patience * (back ? TUNE(PGB, 3) : TUNE(PGV, 1.3)), 1e15);
+      track.patience = std::min(track.patience * (back ? 3 : 1.3), 1e15);
     }
   }
 
@@ -41,16 +50,18 @@ class Worker {
 
  private:
   JoinOrder random_order() {
-    const auto between = [&](double least, double most) { return std::uniform_real_distribution<>(least, most)(random_); };
+    const auto between = [&](double least, double most) {
+      return std::uniform_real_distribution<>(least, most)(random_);
+    };
     const double size = between(1, 5), lateness = std::max(0.0, between(-1, 2));
     return {false, size, lateness / (problem_.mean_duration() + 1)};
   }
 
   void take_turns() {
     poll_();
-    if (role_ == kLead || TUNE(NOLNS, 0)) return;
+    if (role_ == kLead) return;
     const std::int64_t head_start = role_ == kAlone ? kHeadStart : -kHeadStart;
-    while (improver_.work < (prover_.work() - head_start) * (role_ == kAlone ? 0.5 : TUNE(SHARE, 2))) {
+    while (improver_.work < (prover_.work() - head_start) * (role_ == kAlone ? 0.5 : 2)) {
       improver_.step();
       poll_();
     }
