@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Collection, Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol, cast
 
 from linectl import methods, rules
 from linectl.desk.objectives import OBJECTIVES, Answer, TotalCost
@@ -14,7 +14,15 @@ from linectl.schedule.problem import Outcome, Schedule, Settings
 from linectl.schedule.translation import Translation
 
 if TYPE_CHECKING:
-    from linectl.formats.reading import AnyCase
+    from typing_extensions import TypeVar
+
+    Result = TypeVar("Result", bound=Plan, default=Plan, covariant=True)
+
+    class Routed(Protocol[Result]):
+        """An Area or a DisplibProblem. A type checker reads the kind of its plan from it."""
+
+        def _plan(self) -> Result: ...
+
 
 METHODS = ("auto", *methods.EXACT, *rules.RULES)
 MAX_ALTERNATIVES = 1000
@@ -24,7 +32,7 @@ _FEW_TRAINS = {"search": 150, "noncompact": 6, "compact": 6}
 
 
 def solve(
-    case: "AnyCase",
+    case: "Case | Routed[Result]",
     method: str = "auto",
     time_limit: float = 15,
     threads: int | None = None,
@@ -40,7 +48,7 @@ def solve(
     warm_start: Plan | None = None,
     on_plan: Callable[[Plan], object] | None = None,
     on_progress: Callable[[Progress], object] | None = None,
-) -> Plan:
+) -> "Result":
     """Return the conflict-free plan of least cost, or the best one found in `time_limit` seconds.
 
     `objective` is "cost" or "max-knock-on". `alternatives` asks for that many next best plans, and
@@ -84,18 +92,19 @@ def solve(
         from linectl.area.solving import Method, Solve
 
         routed = Solve(Method(method, solver, boosts, psi), settings, started, warm_start, on_plan)
-        return routed.plan(case, objective, alternatives)
+        return cast("Result", routed.plan(case, objective, alternatives))
     runner = Runner(methods.resolve(method), settings)
     job = _Solve(runner, objective, started)
     price = price and bool(case.pins or case.closures)
     plan = job.plan(case, 0.8 if price else 1, alternatives, warm_start, on_plan)
     if price and plan.cost is not None:
         plan = job.priced(case, plan)
-    return plan.replace(
+    plan = plan.replace(
         statistics=dict(runner.statistics),
         interrupted=runner.interrupted,
         seconds=time.perf_counter() - started,
     )
+    return cast("Result", plan)
 
 
 def _check_choice(what: str, name: str, known: Collection[str]) -> None:

@@ -53,7 +53,7 @@ class Reading:
 
     def read_any(self, path: PathLike) -> "AnyCase":
         """Return the case of a line, the control area or the DISPLIB problem at `path`."""
-        return formats.read(path, **self.options)
+        return formats.read(path, kind=None, **self.options)
 
 
 _UNSET = (None, (), False)
