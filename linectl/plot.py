@@ -9,9 +9,11 @@ from linectl.model.errors import quoted
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from linectl.model.area import Area
+
 
 def plot(
-    case: Case | Plan,
+    case: "Case | Area | Plan",
     plan: Plan | None = None,
     *,
     ax: "Axes | None" = None,
@@ -22,9 +24,12 @@ def plot(
     A plan from `solve` knows its case, so `plot(plan)` will do. `ax` defaults to a new pyplot
     figure of a fitting size, and `window`, two times, to all that runs. On the axes that are
     returned, x is seconds from midnight, and y is km or running minutes from the first station.
+
+    For a control area it draws the blocking-time diagram, and y counts track circuits.
     """
     from matplotlib.axes import Axes
 
+    from linectl.model.area import Area
     from linectl.views import graph
     from linectl.views.briefing import Briefing
     from linectl.views.options import time_window
@@ -37,10 +42,14 @@ def plot(
         if case.case is None:
             raise InputError("this plan does not know its line's case: call plot(case, plan)")
         return plot(case.case, case, ax=ax, window=window)
-    if not isinstance(case, Case):
-        raise InputError(f"plot needs the Case of a line, or its Plan, not {quoted(case)}")
+    if not isinstance(case, Case | Area):
+        raise InputError(f"plot needs the Case of a line, its Plan or an Area, not {quoted(case)}")
     if not isinstance(ax, Axes | None):
         raise InputError(f"ax must be matplotlib Axes, not {quoted(ax)}")
+    if isinstance(case, Area):
+        from linectl.views.blocking import plot_diagram
+
+        return plot_diagram(case, plan, ax, time_window(window))
     briefing = Briefing(case, plan)
     scene = Scene(briefing, time_window(window))
     if ax is None:

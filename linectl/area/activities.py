@@ -13,7 +13,7 @@ ALWAYS = 0  # the literal of a link that is on every path
 
 
 class Link(NamedTuple):
-    """A step, or a connector that takes no time: from the end of a step to some of its successors."""
+    """A step, or a connector that takes no time from the end of one to some of its successors."""
 
     tail: int
     head: int

@@ -4,16 +4,15 @@ from collections.abc import Callable
 
 from attrs import evolve
 
-from linectl.area import alternative_graph
+from linectl.area import exact
 from linectl.area.board import Board
 from linectl.area.claims import claims_of, rivals
-from linectl.area.narrowing import windowed
+from linectl.area.narrowing import along, windowed
 from linectl.area.neighbourhoods import Neighbourhoods
 from linectl.area.network import Network
 from linectl.area.reinsertion import Reinsertion
 from linectl.area.rolling import roll
-from linectl.area.timetable import matched_routes
-from linectl.area.narrowing import along
+from linectl.area.timetable import matched_routes, with_route
 
 Prover = Callable[[Network, Board], None]
 
@@ -23,7 +22,7 @@ _REACH = 12  # of the rolling horizon, in the time that a train is in another's 
 
 def run(network: Network, board: Board, compiled: bool, other: Prover | None) -> None:
     """Use the compiled search if there is one. `other` is an exact method to take turns with."""
-    provers = [*([alternative_graph.search] if compiled else []), *([other] if other else [])]
+    provers = [*([exact.search] if compiled else []), *([other] if other else [])]
     improver, allowed = _Improver(network, board.seed, compiled), board.seconds_left
     improver.start(board, moves=60)
     turn = 0
@@ -38,6 +37,20 @@ def run(network: Network, board: Board, compiled: bool, other: Prover | None) ->
             prover = provers[turn % len(provers)]
             prover(network, board.part(seconds if board.best else 3 * seconds, whole=True))
         turn += 1
+    if compiled and not network.minimax:
+        _undo_needless_reroutings(network, board)
+
+
+def _undo_needless_reroutings(network: Network, board: Board) -> None:
+    """In the time left, put trains back on their first routes where that costs nothing."""
+    for train, routes in enumerate(network.routes):
+        best = board.best
+        if best and board.seconds_left and best.paths[train] != routes[0]:
+            paths = with_route(network, best.paths, train, routes[0])
+            if paths and (narrow := windowed(along(network, paths), best.cost)):
+                trial = evolve(board.aside(0.5), best=None)
+                exact.search(narrow, trial, network)
+                board.offer(trial.best)
 
 
 def _pairs(network: Network, board: Board) -> int:
@@ -59,7 +72,7 @@ class _Improver:
         stuck = self._compiled and board.best is None and network.routes
         if stuck and (paths := matched_routes(network, network.routes)):
             part = board.part(min(board.seconds_left / 5, 2))
-            alternative_graph.search(along(network, paths), part, network)
+            exact.search(along(network, paths), part, network)
         self._reinsertion.improve(board.part(board.seconds_left / 10), moves)
 
     def descend(self, board: Board, small: bool, rolling: bool) -> None:

@@ -1,4 +1,4 @@
-"""The judge of area plans. It reads the rules off the area, and shares no logic with the solvers."""
+"""The judge of area plans. It reads the rules off the area, and shares no logic with solvers."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
@@ -22,7 +22,7 @@ class Blocking(NamedTuple):
 
 
 def misfits(area: Area, runs: Sequence[Run]) -> list[Conflict]:
-    """Return why runs are not those of this area's trains. Nothing else can be judged until then."""
+    """Return why runs are not those of this area's trains, so that nothing else can be judged."""
     faults, seen = [], set()
     for run in runs:
         ways, why = area.ways.get(run.id), None
@@ -41,7 +41,7 @@ def misfits(area: Area, runs: Sequence[Run]) -> list[Conflict]:
 
 def judge_runs(area: Area, runs: Sequence[Run]) -> tuple[list[Conflict], float]:
     """Return the broken rules and the total weighted delay of runs that fit the area."""
-    by_id, faults, cost = {run.id: run for run in runs}, [], 0.0
+    by_id, faults, cost = {run.id: run for run in runs}, list[Conflict](), 0.0
     for train in area.trains:
         faults += _wrong_times(area, train, by_id[train.id])
         points = timing_points(area, train, by_id[train.id])

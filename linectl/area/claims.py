@@ -116,8 +116,6 @@ def order_classes(network: Network, claims: list[Claim], pairs: list[tuple[int, 
     If each of two trains' claims touches one on a second resource, the trains cannot change
     order between the two. A pair joins one class whose claims are made whenever its own are.
     """
-    from networkx.utils import UnionFind
-
     touching = supports(network, claims)
     number = {pair: index for index, pair in enumerate(pairs)}
     leaning = {
@@ -126,14 +124,20 @@ def order_classes(network: Network, claims: list[Claim], pairs: list[tuple[int, 
         for resource, mine in touching[one].items()
         if (pair := (mine, touching[other].get(resource, -1))) in number
     }
-    classes = UnionFind(range(len(pairs)))
+    leader = list(range(len(pairs)))
+
+    def find(index: int) -> int:
+        while leader[index] != index:
+            leader[index] = index = leader[leader[index]]
+        return index
+
     for index, support in leaning:
         if (support, index) in leaning:
-            classes.union(index, support)
-    parent = {classes[a]: b for a, b in sorted(leaning) if classes[a] != classes[b]}
+            leader[find(index)] = find(support)
+    parent = {find(a): b for a, b in sorted(leaning) if find(a) != find(b)}
     for index, support in parent.items():
-        classes.union(index, support)
-    return [classes[index] for index in range(len(pairs))]
+        leader[find(index)] = find(support)
+    return [find(index) for index in range(len(pairs))]
 
 
 def supports(network: Network, claims: list[Claim]) -> list[dict[int, int]]:

@@ -1,4 +1,4 @@
-"""RECIFE-CP's model on OR-Tools CP-SAT. Import this only in a child process: it clashes with CBC."""
+"""RECIFE-CP's model on OR-Tools CP-SAT. Import it only in a child process: it clashes with CBC."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -136,8 +136,8 @@ class CpModel:
             if links and entering != leaving:
                 model.add(self._sum(entering) == self._sum(leaving))
         for train in self.network.trains:
-            for start, end, least in activities.spans(train):
-                model.add(nodes[end] >= nodes[start] + least)
+            for one, other, least in activities.spans(train):
+                model.add(nodes[other] >= nodes[one] + least)
 
     def _add_ties(self) -> None:
         """Constraints (13) and (14), and connections."""

@@ -107,9 +107,9 @@ class _Export:
             for piece in curve:
                 rise = Fraction(str(piece.per_second)) - slope
                 if rise < 0:
-                    name = self._case.routes[layers[event][0]].train.id
+                    name = quoted(self._case.routes[layers[event][0]].train.id)
                     raise InputError(
-                        f"DISPLIB cannot express a cost whose slope falls, as train {quoted(name)}'s does"
+                        f"DISPLIB cannot express a cost whose slope falls, as that of train {name}"
                     )
                 slope += rise
                 start = due + piece.after + self._offset

@@ -1,13 +1,14 @@
 """A DISPLIB problem as a network, and that network's solutions as events."""
 
 from functools import cache
+from itertools import pairwise
 
 from linectl.area.network import NEVER, Hold, Network, Path, Solution, Step, Term
 from linectl.model.displib import DisplibProblem, DisplibSolution, Event
 
 
 def network_of(problem: DisplibProblem) -> Network:
-    """Operation o of train t is step first[t] + o. A last one that holds something gets a sequel."""
+    """Operation o of train t is step first[t] + o. A last one that holds anything gets a sequel."""
     instant = any(not r for train in problem.trains for o in train for _, r in o.resources)
     shift = sum(len(train) + 1 for train in problem.trains).bit_length() if instant else 0
     names: dict[str, int] = {}
@@ -71,9 +72,7 @@ def guess_from(network: Network, plan: DisplibSolution) -> tuple[list[Path], lis
         if path and path[-1] == end - 1:
             path.append(end)
             times[end] = times[end - 1]
-        follows = all(
-            b in network.steps[a].successors for a, b in zip(path, path[1:], strict=False)
-        )
+        follows = all(b in network.steps[a].successors for a, b in pairwise(path))
         if not (path and path[0] == start and path[-1] == end and follows):
             path.clear()
     return paths, times

@@ -7,8 +7,7 @@ from bisect import bisect_right, insort
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
-from linectl.area.network import NEVER, Network, Path
-from linectl.area.timing import Stay
+from linectl.area.network import NEVER, Network, Path, Stay
 
 Period = tuple[int, int, int, frozenset[int]]  # end, begin, train and the trains that it spares
 Label = tuple[int, int, int, int, Any]  # time, cost, the latest time to leave, step, label before

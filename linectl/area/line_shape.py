@@ -108,7 +108,7 @@ class LineShape:
 
     def _pool(self, layer: Sequence[int]) -> tuple[int, Sequence[int]]:
         """Return the pool of a layer, or -1 if it holds nothing, and its steps by track."""
-        steps, by_resource = self.network.steps, {}
+        steps, by_resource = self.network.steps, dict[int, int]()
         model = steps[layer[0]]
         if not model.holds and len(layer) == 1:
             return -1, layer

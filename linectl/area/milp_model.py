@@ -1,49 +1,25 @@
-"""RECIFE-MILP's formulation (2015) in python-mip. The numbers in comments are its equations'.
+"""RECIFE-MILP's utilisations and orders. The numbers in comments are the paper's equations'."""
 
-The paper has x for each route, and o for each route and circuit. Here both are on the arcs between
-steps, so routes share them and none has to be listed. Times are in seconds.
-"""
-
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from itertools import combinations, pairwise, product
-from typing import Any
 
 import mip
 
-from linectl.area.activities import ALWAYS, Activities
 from linectl.area.claims import claims_of, order_classes, rivals, shortest
-from linectl.area.network import NEVER, Network, Path
-from linectl.area.timing import Arc
+from linectl.area.milp_routes import MilpRoutes, Move, value_of
+from linectl.area.network import NEVER, Arc, Network, Path
 from linectl.milp.backend import Linear, Model
 
-Move = tuple[int, int]  # from a step to a successor; from -1 into a train's first step
 
-
-class MilpModel:
-    """`network` has time windows. Without M-decrease they only tell which trains are distant."""
+class MilpModel(MilpRoutes):
+    """The whole formulation, with the boosting methods that are named."""
 
     def __init__(self, model: Model, whole: Network, network: Network, boosts: Collection[str]):
-        self.model, self.network, self._boosts = model, network, boosts
-        leads = max((hold.lead for step in network.steps for hold in step.holds), default=0)
-        start = min(network.steps[first].earliest for first in network.first[:-1])
-        self._zero = self._seconds(start - leads)  # the second of the network that is 0 here
-        if "shift" not in boosts:
-            self._zero = min(self._zero, -network.origin)
-        self._big = self._seconds(whole.horizon) - self._zero + 1  # M
-        self._limits = network if "m-decrease" in boosts else whole
-        self._always = {s for s, link in Activities(network).link.items() if link.literal == ALWAYS}
-        self._takes: dict[Move, Linear] = {}  # x
-        self._moves: dict[Move, Linear] = {}  # o
-        self._taken: dict[int, Linear] = {}  # x, by step
-        self._start: dict[int, Linear] = {}  # o, by step
+        super().__init__(model, whole, network, boosts)
         self._claims = claims_of(network)
         self._uses: dict[int, tuple[Linear, Linear, Linear]] = {}  # x, sU and eU, by claim
         self._first: dict[tuple[int, int], Linear] = {}  # y
-        for live in network.live:
-            self._add_train(live)
-        self._add_ties()
         self._add_orders()
-        self._add_cost()
         if network.shift:
             self._forbid_swaps()
         if "transitivity" in boosts:
@@ -51,15 +27,10 @@ class MilpModel:
 
     def read(self, values: Sequence[float]) -> tuple[list[Path], dict[Arc, list[Linear]]]:
         """Return a solution's paths, and its order arcs with the 0-1 terms that make each hold."""
-        steps, paths, arcs = self.network.steps, [], dict[Arc, list[Linear]]()
-        for step in self.network.first[:-1]:
-            paths.append([step])
-            while successors := steps[step].successors:
-                step = max(successors, key=lambda after: _value(self._takes[step, after], values))
-                paths[-1].append(step)
+        paths, arcs = self.paths(values), dict[Arc, list[Linear]]()
         following = {step: after for path in paths for step, after in pairwise(path)}
         for pair, first in self._first.items():
-            kept = _value(first, values) > 0.5
+            kept = value_of(first, values) > 0.5
             one, other = (self._claims[index] for index in (pair if kept else pair[::-1]))
             for end, entry in product(one.ends, other.entries):
                 if end in following and entry in following:
@@ -69,75 +40,8 @@ class MilpModel:
                     arcs[following[end], entry, gap] = reasons
         return paths, arcs
 
-    def reasons(self, tail: int, head: int) -> list[Linear]:
-        """Return the 0-1 terms that make a fixed arc hold."""
-        move = self._takes.get((tail, head))
-        return [self._taken[tail], self._taken[head]] if move is None else [move]
-
-    def forbid(self, reasons: Sequence[Linear]) -> None:
-        self._add(mip.xsum(reasons) <= len(reasons) - 1)
-
-    def _seconds(self, ticks: int) -> int:
-        return ticks >> self.network.shift
-
-    def _clock(self, ticks: int) -> int:
-        return self._seconds(ticks) - self._zero
-
-    def _latest(self, step: int) -> int:
-        return min(self._clock(self._limits.steps[step].latest), self._big)
-
-    def _add(self, row: Any) -> None:
-        """Add a row, which may have no columns left."""
-        if not isinstance(row, bool) and any(row.expr.values()):
-            self.model.add_constr(row)
-        elif not (
-            row
-            if isinstance(row, bool)
-            else row.const * {"<": 1, ">": -1}.get(row.sense, row.const) <= 0
-        ):
-            self.model.add_constr(self.model.add_var(ub=0) >= 1)
-
-    def _add_train(self, live: list[int]) -> None:
-        steps, model = self.network.steps, self.model
-        self._takes[-1, live[0]], self._moves[-1, live[0]] = 1, model.add_var()
-        for step in live:
-            entering = [(before, step) for before in self.network.predecessors[step] or [-1]]
-            taken = 1 if step in self._always else mip.xsum(self._takes[m] for m in entering)
-            start = mip.xsum(self._moves[move] for move in entering)
-            self._taken[step], self._start[step] = taken, start
-            for move in entering:
-                self._add(
-                    self._moves[move] >= self._clock(steps[step].earliest) * self._takes[move]
-                )  # (2), (5)
-                self._add(self._moves[move] <= self._latest(step) * self._takes[move])  # (3)
-            leaving = [(step, after) for after in steps[step].successors]
-            for move in leaving:
-                self._takes[move] = model.add_var(var_type=mip.BINARY) if leaving[1:] else taken
-                self._moves[move] = model.add_var()
-            if leaving[1:]:
-                self._add(mip.xsum(self._takes[move] for move in leaving) == taken)  # (7)
-            if leaving:
-                longer_stay = self._end(step) - start - self._seconds(steps[step].duration) * taken
-                self._add(longer_stay >= 0)  # (4), (6)
-                if "lx-relation" in self._boosts:
-                    self._add(longer_stay <= self._big * taken)  # (19)
-
-    def _end(self, step: int) -> Linear:
-        return mip.xsum(self._moves[step, after] for after in self.network.steps[step].successors)
-
-    def _sum(self, columns: dict[int, Linear], steps: Sequence[int]) -> Linear:
-        return mip.xsum(columns[step] for step in steps if step in columns)
-
-    def _add_ties(self) -> None:
-        for tails, heads, gap in self.network.waits:  # (9), and (10) by the stock's last step
-            self._add(
-                self._sum(self._start, heads) >= self._sum(self._start, tails) + self._seconds(gap)
-            )
-        for one, other in self.network.couplings:
-            self._add(self._sum(self._taken, one) == self._sum(self._taken, other))
-
     def _use(self, index: int) -> tuple[Linear, Linear, Linear]:
-        """(11) and (12). Both times are 0 if the claim is not made; the end is None if it has none."""
+        """(11) and (12). Both times are 0 if the claim is not made. An endless one has no end."""
         if index not in self._uses:
             claim, network = self._claims[index], self.network
             held = claim.steps
@@ -206,14 +110,10 @@ class MilpModel:
         if end is None:
             self._add(first + made <= 1)
             return
-        latest = (
-            self._clock(self._claims[one].latest) if self._limits is self.network else 2 * self._big
-        )
-        earliest = (
-            self._clock(self._claims[other].earliest)
-            if isinstance(made, int) and self._limits is self.network
-            else 0
-        )
+        earliest, latest = 0, 2 * self._big
+        if "m-decrease" in self._boosts:
+            latest = self._clock(self._claims[one].latest)
+            earliest = self._clock(self._claims[other].earliest) if isinstance(made, int) else 0
         self._add(end - start <= max(latest - earliest, 0) * (1 - first) + latest * (1 - made))
 
     def _separate_starts(self, *pair: int) -> None:
@@ -245,7 +145,7 @@ class MilpModel:
         for index in self._uses:
             for step in self._claims[index].steps:
                 holding.setdefault(step, []).append(index)
-        moves: dict[tuple[int, ...], list[tuple[Move, int, int]]] = {}
+        moves: dict[tuple[int, int], list[tuple[Move, int, int]]] = {}
         for move in self._takes:
             for old, new in product(holding.get(move[0], ()), holding.get(move[1], ())):
                 if (
@@ -254,36 +154,9 @@ class MilpModel:
                 ):
                     key = self._claims[old].resource, self._claims[new].resource
                     moves.setdefault(key, []).append((move, old, new))
-        for key, mine in moves.items():
-            for (a, left, took), (b, gave, got) in product(mine, moves.get(key[::-1], ())):
+        for (source, target), mine in moves.items():
+            for (a, left, took), (b, gave, got) in product(mine, moves.get((target, source), ())):
                 if (left, got) in self._first and (took, gave) in self._first:
                     here, there = self._first[left, got], self._first[took, gave]
                     if here is not there:
                         self.forbid([here, 1 - there, self._takes[a], self._takes[b]])
-
-    def _add_cost(self) -> None:
-        costs = list(self._costs())
-        worst = self.model.add_var()
-        for cost in costs if self.network.minimax else ():
-            self._add(worst >= cost)
-        self.model.objective = mip.minimize(
-            mip.xsum([worst] if self.network.minimax else costs)
-        )  # (1)
-
-    def _costs(self) -> Iterator[Linear]:
-        for step, start in self._start.items():
-            taken = self._taken[step]
-            for due, rate, jump in self.network.steps[step].terms:
-                delay, late, due = self.model.add_var(), 0, due - self._zero
-                self._add(delay >= start - due * taken)  # (8)
-                if jump:
-                    late = self.model.add_var(var_type=mip.BINARY)
-                    self._add(
-                        start <= (due - 1) * taken + max(self._latest(step) - due + 1, 0) * late
-                    )
-                yield rate * delay + jump * late
-
-
-def _value(term: Linear, values: Sequence[float]) -> float:
-    expression = mip.xsum([term])
-    return float(expression.const + sum(c * values[v.idx] for v, c in expression.expr.items()))

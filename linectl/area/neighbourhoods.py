@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from attrs import evolve
 
-from linectl.area import alternative_graph
+from linectl.area import exact
 from linectl.area.board import Board
 from linectl.area.narrowing import along
-from linectl.area.network import Network, Solution, Wait
+from linectl.area.network import Network, Solution, Step, Wait
 from linectl.area.reinsertion import Reinsertion
 from linectl.area.timing import orders, stays_of
 
@@ -25,22 +25,29 @@ class Neighbourhood(NamedTuple):
 def around(network: Network, solution: Solution, part: Neighbourhood) -> Network:
     """Free the routes and orders of some trains in a period. The rest moves by a slack at most."""
     paths, times, _ = solution
-    loose: set[int] = set()
-    for train in part.trains:
-        inside = [step for step in paths[train] if times[step] in part.period]
-        loose.update(range(inside[0], inside[-1] + 1) if inside else ())
+    start, slack, loose = part.period.start, part.slack, set[int]()
+    stays = stays_of(network, paths)
+    end = start  # by when the loose steps are over
+    for path in (paths[train] for train in part.trains):
+        if inside := [index for index, step in enumerate(path) if times[step] in part.period]:
+            loose.update(range(path[inside[0]], path[inside[-1]] + 1))
+            end = max(end, times[path[min(inside[-1] + 1, len(path) - 1)]] + 3 * slack)
     narrow = along(network, paths, loose)
-    steps = narrow.steps
-    for step in (step for path in paths for step in path):
-        data, at = steps[step], times[step]
-        if at < part.period.start:
-            steps[step] = data._replace(earliest=at, latest=at)
-        elif step not in loose:
-            earliest = max(data.earliest, at - 2 * part.slack)
-            steps[step] = data._replace(earliest=earliest, latest=min(data.latest, at + part.slack))
-        elif not data.successors:
-            steps[step] = data._replace(latest=min(data.latest, at + 3 * part.slack))
-    stays = (stay for path in paths for stay in stays_of(network, path))
+    steps, margin = narrow.steps, network.longest_margin
+    for step in loose:
+        data = steps[step]
+        latest = data.latest if data.successors else min(data.latest, times[step] + 3 * slack)
+        steps[step] = data._replace(earliest=max(data.earliest, start), latest=latest)
+    for path in paths:
+        for step, after in zip(path, [*path[1:], path[-1]], strict=True):
+            if step not in loose:
+                duration, successors, holds, earliest, latest, terms = steps[step]
+                at, leaves = times[step], times[after]
+                earliest = at if at < start else max(earliest, at - 2 * slack)
+                latest = at if at < start else min(latest, at + slack)
+                if leaves + margin < start or earliest - margin > end:
+                    holds = ()  # no loose step can come near it
+                steps[step] = Step(duration, successors, holds, earliest, latest, terms)
     kept = (stay for stay in stays if loose.isdisjoint(range(stay.start, stay.end + 1)))
     waits = [
         Wait((tail,), (head,), gap)
@@ -107,5 +114,5 @@ class Neighbourhoods:
         """Return the share of the board's time that is left."""
         assert board.best is not None
         seconds = board.seconds_left
-        alternative_graph.search(around(self._network, board.best, part), board, self._network)
+        exact.search(around(self._network, board.best, part), board, self._network)
         return board.seconds_left / seconds if seconds else 0

@@ -16,6 +16,7 @@ from linectl.model import InputError
 NEVER = 1 << 58  # later than any time; as a release, "not at all"
 
 Path = list[int]  # steps, from a train's first to its last
+Arc = tuple[int, int, int]  # time[head] >= time[tail] + gap, as (tail, head, gap) between steps
 
 
 class Hold(NamedTuple):
@@ -72,6 +73,27 @@ class Profile(NamedTuple):
     stops: frozenset[int] = frozenset()  # steps
 
 
+class Stay(NamedTuple):
+    """A resource is blocked from `lead` before step `start` until `release` after step `end`."""
+
+    resource: int
+    start: int
+    lead: int
+    end: int
+    release: int
+    train: int
+    spares: frozenset[int]
+
+    def before(self, other: "Stay") -> Arc:
+        return self.end, other.start, self.release + other.lead
+
+    def blocks(self, other: "Stay") -> bool:
+        """Whether two stays on one resource must not overlap."""
+        return not (
+            self.train == other.train or other.train in self.spares or self.train in other.spares
+        )
+
+
 class Solution(NamedTuple):
     paths: list[Path]  # by train
     times: list[int]  # by step; it means nothing off the paths
@@ -120,6 +142,11 @@ class Network:
         return found
 
     @cached_property
+    def latest_stays(self) -> dict[int, tuple[Path, list[Stay]]]:
+        """The cache of `timing.stays_of`: by its first step, the path that a train last took."""
+        return {}
+
+    @cached_property
     def horizon(self) -> int:
         """No earliest time of any paths and orders is later: each step adds to it at most once."""
         total = max((step.earliest for step in self.steps), default=0)
@@ -130,6 +157,12 @@ class Network:
                 total += max(hold.lead for hold in step.holds)
                 total += max(hold.release % NEVER for hold in step.holds)
         return total
+
+    @cached_property
+    def longest_margin(self) -> int:
+        """The most time that must pass between two trains' steps on one resource."""
+        holds = {hold for step in self.steps for hold in step.holds}
+        return max((h.lead for h in holds), default=0) + max((h.release for h in holds), default=0)
 
     def check_size(self) -> None:
         """Refuse numbers that the solvers' 64-bit integers could not hold."""

@@ -9,9 +9,9 @@ from linectl.area.board import Board
 from linectl.area.child import served
 from linectl.area.milp_model import MilpModel
 from linectl.area.narrowing import windowed
-from linectl.area.network import NEVER, Network, Path
+from linectl.area.network import NEVER, Arc, Network, Path
 from linectl.area.recife import two_steps
-from linectl.area.timing import Arc, earliest_times, fixed_arcs, settled
+from linectl.area.timing import earliest_times, fixed_arcs, settled
 from linectl.milp import backend
 from linectl.milp.backend import Linear
 

@@ -1,4 +1,4 @@
-"""A first solution by insertion, and better ones by taking a few trains out and putting them back."""
+"""A first solution by insertion, and better ones by taking trains out and putting them back."""
 
 import math
 import random
@@ -6,8 +6,8 @@ from collections.abc import Collection, Sequence
 
 from linectl.area.board import Board
 from linectl.area.insertion import Bookings
-from linectl.area.network import NEVER, Network, Path, Solution
-from linectl.area.timing import Stay, earliest_times, orders, settled, stays_of
+from linectl.area.network import NEVER, Network, Path, Solution, Stay
+from linectl.area.timing import earliest_times, orders, settled, stays_of
 
 
 class Reinsertion:
@@ -15,7 +15,6 @@ class Reinsertion:
 
     def __init__(self, network: Network, seed: int) -> None:
         self.network, self.random = network, random.Random(seed)
-        self._stays: dict[int, tuple[Path, list[Stay]]] = {}  # by train, of its latest path
         self._entry: list[int] = []  # by train, when it first wants a resource
         self._footing: list[list[Stay]] = []  # by train, what it holds before it can be held back
         self._constructed = False
@@ -24,7 +23,7 @@ class Reinsertion:
             path, times = Bookings(network).cheapest(train) or ([], [])
             for step, time in zip(path, times, strict=True):
                 self._alone[step] = time
-            stays = stays_of(network, path) if path else []
+            stays = stays_of(network, [path])
             self._entry.append(min((self._alone[stay.start] for stay in stays), default=0))
             self._footing.append([s for s in stays if network.steps[s.start].latest < NEVER])
         self._mates: dict[int, set[int]] = {}
@@ -75,10 +74,10 @@ class Reinsertion:
                 board.offer(current := found)
 
     def related(self, solution: Solution, count: int) -> list[int]:
-        """Pick a train, likelier if it is costly, and others that wait for those picked or they for."""
+        """Pick a train, likelier if it is costly, and others that run close to those picked."""
         network, times, choose = self.network, solution.times, self.random
         near: list[list[int]] = [[] for _ in network.trains]
-        for tail, head, gap in orders(self._all_stays(solution.paths), times):
+        for tail, head, gap in orders(stays_of(self.network, solution.paths), times):
             slack = times[head] - times[tail] - gap
             if slack < self.scale:
                 one, other = network.train_of[tail], network.train_of[head]
@@ -94,18 +93,9 @@ class Reinsertion:
             trains += sorted(self._mates.get(train, set()).difference(trains))
         return trains
 
-    def _stays_of(self, train: int, path: Path) -> list[Stay]:
-        known = self._stays.get(train)
-        if known is None or known[0] != path:
-            known = self._stays[train] = path, stays_of(self.network, path)
-        return known[1]
-
-    def _all_stays(self, paths: Sequence[Path]) -> list[Stay]:
-        return [s for train, path in enumerate(paths) if path for s in self._stays_of(train, path)]
-
     def _without(self, solution: Solution, trains: Collection[int]) -> Solution:
         paths = [[] if train in trains else path for train, path in enumerate(solution.paths)]
-        arcs = orders(self._all_stays(paths), solution.times)
+        arcs = orders(stays_of(self.network, paths), solution.times)
         times = earliest_times(self.network, paths, arcs)
         return self.network.solution(paths, times or solution.times)
 
@@ -124,7 +114,7 @@ class Reinsertion:
         """
         network, paths, times = self.network, list(rest.paths), list(rest.times)
         bookings = Bookings(network)
-        bookings.book(self._all_stays(paths), times)
+        bookings.book(stays_of(self.network, paths), times)
         if linger is not None:
             footing = (stay for train in trains for stay in self._footing[train])
             bookings.book((s._replace(release=s.release + linger) for s in footing), self._alone)
@@ -139,16 +129,16 @@ class Reinsertion:
             paths[train] = found[0]
             for step, time in zip(*found, strict=True):
                 times[step] = time
-            bookings.book(self._stays_of(train, paths[train]), times)
+            bookings.book(stays_of(network, [paths[train]]), times)
             if budget < NEVER:
                 budget -= sum(network.path_costs(paths[train], times))
-        return settled(network, paths, times, self._all_stays(paths))
+        return settled(network, paths, times)
 
     def _ties(
         self, train: int, paths: Sequence[Path], times: Sequence[int]
     ) -> tuple[set[int], dict[int, int]]:
         """Return the steps that the placed trains rule out for one, and when they let it go on."""
-        network, banned, floors = self.network, set(), dict[int, int]()
+        network, banned, floors = self.network, set[int](), dict[int, int]()
         owner = network.train_of
         for one, other in network.couplings:
             for mine, theirs in (one, other), (other, one):

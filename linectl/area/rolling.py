@@ -4,10 +4,10 @@ from itertools import zip_longest
 
 from attrs import evolve
 
-from linectl.area import alternative_graph
+from linectl.area import exact
 from linectl.area.board import Board
 from linectl.area.narrowing import earliest_alone
-from linectl.area.network import NEVER, Network, Solution
+from linectl.area.network import Network, Solution
 from linectl.area.timing import settled
 
 _STRIDES = 3  # in one outlook
@@ -26,7 +26,7 @@ def roll(network: Network, board: Board, reach: int) -> None:
         own = board.aside(board.seconds_left * min(6 / strides, 0.5))
         own.best, own.threads, own.bound = None, board.threads, 0
         own.guess = past and (past.paths, past.times)
-        alternative_graph.search(near, own)
+        exact.search(near, own)
         if past is None:  # nothing was fixed, so this is a relaxation
             board.prove(own.bound, "exhaustive search of the first conflicts")
         if own.best is None:

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from linectl.area import alternative_graph
+from linectl.area import exact
 from linectl.area.board import Board
 from linectl.area.narrowing import along
 from linectl.area.network import NEVER, Network, Path, Solution
-from linectl.area.timetable import default_paths, matched_routes
+from linectl.area.timetable import default_paths, with_route
 from linectl.area.timing import fixed_arcs, orders, stays_of
 
 _SECONDS_A_SCHEDULE = 10  # the paper's first configuration
@@ -19,12 +19,10 @@ def run(network: Network, board: Board, psi: int | None) -> None:
     if paths is None:
         return
     if all(len(step.successors) < 2 for step in network.steps):
-        alternative_graph.search(network, board)
+        exact.search(network, board)
         return
     seconds = min(_SECONDS_A_SCHEDULE, board.seconds_left / 3)
-    alternative_graph.search(
-        along(network, paths), board.part(seconds if psi != 0 else NEVER), network
-    )
+    exact.search(along(network, paths), board.part(seconds if psi != 0 else NEVER), network)
     while (current := board.best) and board.open and psi != 0:
         options = _options(network, current)
         for start in range(0, len(options), psi or len(options) or 1):
@@ -33,7 +31,7 @@ def run(network: Network, board: Board, psi: int | None) -> None:
                 if board.open:
                     trial = board.part(seconds)
                     trial.best = current
-                    alternative_graph.search(along(network, paths), trial, network)
+                    exact.search(along(network, paths), trial, network)
                     board.statistics["reroutings"] += 1
                     found.append(trial.best)
             if board.cost < current.cost:
@@ -53,7 +51,7 @@ def critical_steps(network: Network, solution: Solution) -> tuple[set[int], set[
     Where the cost is a sum, the path to every costly step is critical.
     """
     paths, times, cost = solution
-    stays = [stay for path in paths for stay in stays_of(network, path)]
+    stays = stays_of(network, paths)
     entering: dict[int, list[tuple[int, int]]] = {}
     for tail, head, gap in (*fixed_arcs(network, paths), *orders(stays, times)):
         entering.setdefault(head, []).append((tail, times[head] - times[tail] - gap))
@@ -91,20 +89,11 @@ def _options(network: Network, solution: Solution) -> list[list[Path]]:
             potential = times[path[join]] - times[path[fork]] - length
             hopeless = network.minimax and potential <= 0 and {path[fork], path[join]} <= critical
             if path[fork + 1] in ramified and not hopeless:
-                paths = _with_route(network, solution.paths, train, other)
+                paths = with_route(network, solution.paths, train, other)
                 if paths:
                     ranked.append((potential, paths))
     ranked.sort(key=lambda option: -option[0])
     return [paths for _, paths in ranked]
-
-
-def _with_route(network: Network, paths: list[Path], train: int, path: Path) -> list[Path] | None:
-    """Change one route, and those of the trains that must share the new platform."""
-    if not network.couplings:
-        return [*paths[:train], path, *paths[train + 1 :]]
-    routes = [[own, *others] for own, others in zip(paths, network.routes, strict=True)]
-    routes[train] = [path]
-    return matched_routes(network, routes)
 
 
 def _detours(network: Network, path: Path) -> Iterator[Path]:
@@ -121,5 +110,5 @@ def _detours(network: Network, path: Path) -> Iterator[Path]:
                 length, way = min(ways[other] for other in near)
                 ways[step] = length + steps[step].duration, [*way, step]
     arcs = {(a, b) for a in live for b in steps[a].successors}.difference(pairwise(path))
-    for way in dict.fromkeys((*out[a][1], *back[b][1][::-1]) for a, b in sorted(arcs)):
-        yield [*path[: path.index(way[0])], *way, *path[path.index(way[-1]) + 1 :]]
+    for detour in dict.fromkeys((*out[a][1], *back[b][1][::-1]) for a, b in sorted(arcs)):
+        yield [*path[: path.index(detour[0])], *detour, *path[path.index(detour[-1]) + 1 :]]

@@ -6,8 +6,8 @@ from itertools import pairwise
 from linectl.area.board import Board
 from linectl.area.claims import claims_of, supports
 from linectl.area.narrowing import along
-from linectl.area.network import Network, Path, Profile, Solution
-from linectl.area.timing import Arc, Stay, earliest_times, overlaps, stays_of
+from linectl.area.network import Arc, Network, Path, Profile, Solution, Stay
+from linectl.area.timing import earliest_times, overlaps, stays_of
 
 # Whether the train that asked first goes first, given both stays and the times so far.
 Rule = Callable[[Stay, Stay, Sequence[int]], bool]
@@ -49,13 +49,13 @@ def ari(network: Network, paths: Sequence[Path], window: int) -> Rule:
 def dispatch(network: Network, paths: list[Path], rule: Rule, board: Board) -> Solution | None:
     """Settle conflicts in time order, each over the whole stretch on which the order cannot change.
 
-    Where the rule leads to a deadlock, the latest decisions are reversed, a limited number of times.
+    Where the rule leads to a deadlock, the latest decisions are reversed, up to a limit.
     """
     fixed = along(network, paths)
     claims = claims_of(fixed)
     touching = supports(fixed, claims)
     number = {(s, c.resource, c.spares): i for i, c in enumerate(claims) for s in c.steps}
-    stays = [stay for path in paths for stay in stays_of(network, path)]
+    stays = stays_of(network, paths)
     parts: dict[int, list[Stay]] = {}
     for stay in stays:
         parts.setdefault(number[stay.start, stay.resource, stay.spares], []).append(stay)

@@ -35,7 +35,7 @@ class Solve:
     warm_start: Plan | None
     on_plan: Callable[[Plan], object] | None
 
-    def plan(self, case: "Area | DisplibProblem", objective: str, alternatives: int) -> Plan:
+    def plan(self, case: object, objective: str, alternatives: int) -> Plan:
         if alternatives or self.settings.separation:
             raise InputError("alternatives and separation are only for the case of a line")
         if isinstance(case, DisplibProblem):

@@ -26,6 +26,15 @@ def default_paths(network: Network, board: Board) -> list[Path] | None:
     return paths if len(paths) == len(alone) else None
 
 
+def with_route(network: Network, paths: list[Path], train: int, path: Path) -> list[Path] | None:
+    """Change one route, and those of the trains that must share the new platform."""
+    if not network.couplings:
+        return [*paths[:train], path, *paths[train + 1 :]]
+    routes = [[own, *others] for own, others in zip(paths, network.routes, strict=True)]
+    routes[train] = [path]
+    return matched_routes(network, routes)
+
+
 def matched_routes(network: Network, routes: Sequence[Sequence[Path]]) -> list[Path] | None:
     """Give each train in turn its first route for which the trains of its stock have a platform.
 
@@ -34,9 +43,9 @@ def matched_routes(network: Network, routes: Sequence[Sequence[Path]]) -> list[P
     options = [list(paths) for paths in routes]
     ties: dict[int, list[tuple[set[int], int, set[int]]]] = {}
     for coupling in network.couplings:
-        for mine, theirs in coupling, coupling[::-1]:
-            tie = set(mine), network.train_of[theirs[0]], set(theirs)
-            ties.setdefault(network.train_of[mine[0]], []).append(tie)
+        for near, far in coupling, coupling[::-1]:
+            tie = set(near), network.train_of[far[0]], set(far)
+            ties.setdefault(network.train_of[near[0]], []).append(tie)
     changed = list(ties)
     for train in network.trains:
         while changed:

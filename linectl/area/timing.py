@@ -2,35 +2,22 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
-from typing import NamedTuple
 
-from linectl.area.network import NEVER, Network, Path, Solution
-
-Arc = tuple[int, int, int]  # time[head] >= time[tail] + gap, as (tail, head, gap) between steps
+from linectl.area.network import NEVER, Arc, Network, Path, Solution, Stay
 
 
-class Stay(NamedTuple):
-    """A train blocks a resource from `lead` before step `start` until `release` after step `end`."""
-
-    resource: int
-    start: int
-    lead: int
-    end: int
-    release: int
-    train: int
-    spares: frozenset[int]
-
-    def before(self, other: "Stay") -> Arc:
-        return self.end, other.start, self.release + other.lead
-
-    def blocks(self, other: "Stay") -> bool:
-        """Whether two stays on one resource must not overlap."""
-        return not (
-            self.train == other.train or other.train in self.spares or self.train in other.spares
-        )
+def stays_of(network: Network, paths: Iterable[Path]) -> list[Stay]:
+    """Return the stays on some paths. An empty path has none."""
+    found = []
+    for path in filter(None, paths):
+        known = network.latest_stays.get(path[0])
+        if known is None or known[0] != path:
+            known = network.latest_stays[path[0]] = path, _merged(network, path)
+        found += known[1]
+    return found
 
 
-def stays_of(network: Network, path: Path) -> list[Stay]:
+def _merged(network: Network, path: Path) -> list[Stay]:
     """Merge the holds along a path. An early step's long release may add a second stay."""
     steps, train, found = network.steps, network.train_of[path[0]], []
     held: dict[tuple[int, frozenset[int]], tuple[int, int, list[tuple[int, int, int]]]] = {}
@@ -39,7 +26,7 @@ def stays_of(network: Network, path: Path) -> list[Stay]:
         offset += steps[step].duration
         before, held = held, {}
         for resource, lead, release, spares in steps[step].holds:
-            ends = held[resource, spares] = before.pop((resource, spares), None) or (step, lead, [])
+            ends = held[resource, spares] = before.pop((resource, spares), (step, lead, []))
             while ends[2] and ends[2][-1][0] <= offset + release:
                 ends[2].pop()
             ends[2].append((offset + release, following, release))
@@ -123,13 +110,9 @@ def earliest_times(
     return times if len(ready) == len(leaving) else None
 
 
-def settled(
-    network: Network, paths: list[Path], times: Sequence[int], stays: Iterable[Stay] | None = None
-) -> Solution | None:
+def settled(network: Network, paths: list[Path], times: Sequence[int]) -> Solution | None:
     """Return the best solution with these paths and the orders of these times, if there is one."""
     if network.couplings and not network.is_coupled({step for path in paths for step in path}):
         return None
-    if stays is None:
-        stays = [stay for path in paths for stay in stays_of(network, path)]
-    best = earliest_times(network, paths, orders(stays, times))
+    best = earliest_times(network, paths, orders(stays_of(network, paths), times))
     return None if best is None else network.solution(paths, best)

@@ -91,7 +91,7 @@ def _passage(item: object) -> Passage:
 def _plain(value: Any) -> Any:
     if isinstance(value, values.Record):
         document = {}
-        for field in attrs.fields(type(value)):  # type: ignore[misc]
+        for field in attrs.fields(type(value)):  # type: ignore[arg-type]
             item = getattr(value, field.name)
             if item not in (field.default, {}):
                 timed = field.name in _CLOCK_TIMES and item >= 0

@@ -1,9 +1,9 @@
 """A control area with its traffic, checked as a whole."""
 
 from collections.abc import Iterable, Mapping
-from functools import cached_property, partial
+from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
-from typing import Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from attrs import field, frozen
 
@@ -12,7 +12,7 @@ from linectl.model.errors import InputError, quoted, suggestion, within
 from linectl.model.layout import AreaRoute, Block, Circuit, TrainType
 from linectl.model.limits import MAX_TRAINS, MAX_VISITS
 from linectl.model.restrictions import Connection, Turnaround
-from linectl.model.service import AreaTrain, one_of
+from linectl.model.service import AreaPlan, AreaTrain, one_of
 
 T = TypeVar("T")
 
@@ -30,8 +30,32 @@ class Leg(NamedTuple):
 Ways = Mapping[str, tuple[Leg, ...]]  # a train's routes by id, in order of priority
 
 
-def _listed(kind: type) -> Any:
-    return partial(values.records, kind=kind)
+def _as_circuits(value: Iterable[Circuit], key: str = "") -> tuple[Circuit, ...]:
+    return values.records(value, key, Circuit)
+
+
+def _as_blocks(value: Iterable[Block], key: str = "") -> tuple[Block, ...]:
+    return values.records(value, key, Block)
+
+
+def _as_types(value: Iterable[TrainType], key: str = "") -> tuple[TrainType, ...]:
+    return values.records(value, key, TrainType)
+
+
+def _as_routes(value: Iterable[AreaRoute], key: str = "") -> tuple[AreaRoute, ...]:
+    return values.records(value, key, AreaRoute)
+
+
+def _as_trains(value: Iterable[AreaTrain], key: str = "") -> tuple[AreaTrain, ...]:
+    return values.records(value, key, AreaTrain)
+
+
+def _as_connections(value: Iterable[Connection], key: str = "") -> tuple[Connection, ...]:
+    return values.records(value, key, Connection)
+
+
+def _as_turnarounds(value: Iterable[Turnaround], key: str = "") -> tuple[Turnaround, ...]:
+    return values.records(value, key, Turnaround)
 
 
 def _as_release_mode(value: str, key: str = "") -> str:
@@ -49,13 +73,17 @@ class Area(values.Record):
     route_release: str = field(default="sectional", converter=_as_release_mode)
     ari_window: int = field(default=180, converter=values.as_seconds)
     out_of_service: tuple[str, ...] = field(default=(), converter=layout.as_ids)
-    circuits: tuple[Circuit, ...] = field(converter=_listed(Circuit))
-    blocks: tuple[Block, ...] = field(converter=_listed(Block))
-    types: tuple[TrainType, ...] = field(converter=_listed(TrainType))
-    routes: tuple[AreaRoute, ...] = field(converter=_listed(AreaRoute))
-    trains: tuple[AreaTrain, ...] = field(converter=_listed(AreaTrain))
-    connections: tuple[Connection, ...] = field(default=(), converter=_listed(Connection))
-    turnarounds: tuple[Turnaround, ...] = field(default=(), converter=_listed(Turnaround))
+    circuits: tuple[Circuit, ...] = field(converter=_as_circuits)
+    blocks: tuple[Block, ...] = field(converter=_as_blocks)
+    types: tuple[TrainType, ...] = field(converter=_as_types)
+    routes: tuple[AreaRoute, ...] = field(converter=_as_routes)
+    trains: tuple[AreaTrain, ...] = field(converter=_as_trains)
+    connections: tuple[Connection, ...] = field(default=(), converter=_as_connections)
+    turnarounds: tuple[Turnaround, ...] = field(default=(), converter=_as_turnarounds)
+
+    if TYPE_CHECKING:  # for the signature of `solve`
+
+        def _plan(self) -> AreaPlan: ...
 
     def __attrs_post_init__(self) -> None:
         _ = self.open_ways
@@ -74,10 +102,8 @@ class Area(values.Record):
             found[train] = {route: ways[route] for route in ways if not hits[route]}
             if not found[train]:
                 why = "; ".join(f"{quoted(r)} needs {quoted(min(hits[r]))}" for r in list(ways)[:5])
-                raise InputError(
-                    f"train {quoted(train)} has no open route, as circuits are out of service: {why}"
-                )
-        while any([_match_platforms(turn, found) for turn in self.turnarounds]):
+                raise InputError(f"train {quoted(train)} has no open route. Out of service: {why}")
+        while sum(_match_platforms(turn, found) for turn in self.turnarounds):
             pass
         return found
 

@@ -1,7 +1,7 @@
 """A DISPLIB problem and its solution, in that benchmark's own terms."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from attrs import field, frozen
 
@@ -37,6 +37,10 @@ class DisplibProblem(Record):
 
     trains: tuple[tuple[Operation, ...], ...]
     objective: tuple[DelayCost, ...]
+
+    if TYPE_CHECKING:  # for the signature of `solve`
+
+        def _plan(self) -> "DisplibSolution": ...
 
     def __attrs_post_init__(self) -> None:
         if len(self.trains) > MAX_TRAINS or sum(map(len, self.trains)) > MAX_VISITS:

@@ -58,7 +58,7 @@ def displib_optimum(problem):
 
 
 def area_optimum(area, knock_on=False, routes=None):
-    """Return the least cost, or the least (largest secondary delay, cost). None if no plan exists."""
+    """Return the least cost, or the least (largest secondary delay, cost). None if no plan."""
     best = (math.inf, math.inf)
     for chosen in [routes] if routes else product(*(train.routes for train in area.trains)):
         alone = [
