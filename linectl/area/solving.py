@@ -36,8 +36,8 @@ class Solve:
     on_plan: Callable[[Plan], object] | None
 
     def plan(self, case: object, objective: str, alternatives: int) -> Plan:
-        if alternatives or self.settings.separation:
-            raise InputError("alternatives and separation are only for the case of a line")
+        if alternatives:
+            raise InputError("alternatives are only for the case of a line")
         if isinstance(case, DisplibProblem):
             if objective != "cost":
                 raise InputError("a DISPLIB problem states its own objective")
