@@ -1,12 +1,13 @@
 """`auto` and `search`: a plan at once by insertion, then improving and proving in turns."""
 
+from bisect import bisect_left
 from collections.abc import Callable
 
 from attrs import evolve
 
 from linectl.area import exact
 from linectl.area.board import Board
-from linectl.area.claims import claims_of, rivals
+from linectl.area.claims import claims_of
 from linectl.area.narrowing import along, windowed
 from linectl.area.neighbourhoods import Neighbourhoods
 from linectl.area.network import Network
@@ -16,8 +17,10 @@ from linectl.area.timetable import matched_routes, with_route
 
 Prover = Callable[[Network, Board], None]
 
-_FEW_PAIRS = 3000  # of claims that need an order; up to here a proof is within reach
+_FEW_PAIRS = 3000  # of claims that need an order; up to here a proof is likely
+_PAIRS_A_SECOND = 12_000  # with more, a prover's turn would go on building its model
 _REACH = 12  # of the rolling horizon, in the time that a train is in another's way
+_MOST_REACHES = 12  # from the first train to the last
 
 
 def run(network: Network, board: Board, compiled: bool, other: Prover | None) -> None:
@@ -27,15 +30,14 @@ def run(network: Network, board: Board, compiled: bool, other: Prover | None) ->
     improver.start(board, moves=60)
     turn = 0
     while board.open:
-        small = board.best is None or _pairs(network, board) <= _FEW_PAIRS
-        if turn or not small:
-            improver.descend(board, small, rolling=not turn)
-            for _ in range(1 + small if turn else 0):
-                improver.restart(board, small)
-        seconds = min(allowed / 10, 3) + (allowed - board.seconds_left) * (0.4 if small else 0.05)
-        if board.open and (turn or small):
-            prover = provers[turn % len(provers)]
-            prover(network, board.part(seconds if board.best else 3 * seconds, whole=True))
+        pairs = _pairs(network, board)
+        small = board.best is None or pairs <= _FEW_PAIRS
+        seconds = min(allowed / 4, 5) + (allowed - board.seconds_left) * (0.4 if small else 0.05)
+        if board.best is None or pairs <= _FEW_PAIRS + seconds * _PAIRS_A_SECOND:
+            provers[turn % len(provers)](network, board.part(seconds, whole=True))
+        improver.descend(board, small, rolling=not turn)
+        for _ in range(2 if small else min(turn, 1)):
+            improver.restart(board, small)
         turn += 1
     if compiled and not network.minimax:
         _undo_needless_reroutings(network, board)
@@ -54,8 +56,15 @@ def _undo_needless_reroutings(network: Network, board: Board) -> None:
 
 
 def _pairs(network: Network, board: Board) -> int:
-    narrow = windowed(network, board.cost)
-    return 0 if narrow is None else len(rivals(narrow, claims_of(narrow)))
+    """Count the claims whose time windows overlap on a resource, without listing the pairs."""
+    narrow, windows = windowed(network, board.cost), dict[int, list[tuple[int, int]]]()
+    for claim in claims_of(narrow) if narrow else ():
+        windows.setdefault(claim.resource, []).append((claim.earliest, claim.latest))
+    return sum(
+        bisect_left(queue, (latest,), place) - place
+        for queue in map(sorted, windows.values())
+        for place, (_, latest) in enumerate(queue, 1)
+    )
 
 
 class _Improver:
@@ -76,11 +85,16 @@ class _Improver:
         self._reinsertion.improve(board.part(board.seconds_left / 10), moves)
 
     def descend(self, board: Board, small: bool, rolling: bool) -> None:
+        if not board.open:
+            return
         if not self._compiled:
             self._reinsertion.improve(board.part(board.seconds_left / 2), moves=2000)
             return
+        picker = self._reinsertion
         if (rolling and not small) or board.best is None:
-            reach = _REACH * self._reinsertion.scale * self._reinsertion.random.uniform(0.9, 1.2)
+            reach = max(_REACH * picker.scale, picker.span / _MOST_REACHES) * picker.random.uniform(
+                0.9, 1.3
+            )
             roll(self._network, board.part(board.seconds_left / 2, whole=True), int(reach))
         if board.best:
             self._neighbourhoods.improve(board, patience=16 if small else 100)

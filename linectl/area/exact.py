@@ -45,6 +45,8 @@ def _search(network: Network | None, board: Board, whole: Network) -> None:
     if network is None:
         board.prove(NEVER, PROOF)
         return
+    if board.best and not board.seconds_left:
+        return
     guide = board.best or board.guess
     graph = AlternativeGraph(network, guide[0] if guide else ())
 

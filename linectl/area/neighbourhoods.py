@@ -65,7 +65,7 @@ class Neighbourhoods:
 
     def __init__(self, network: Network, picker: Reinsertion) -> None:
         self._network, self._picker = network, picker
-        self._sizes = [12.0, 24.0, 2.5]  # two periods in the picker's scale, and a count of trains
+        self._sizes = [18.0, 36.0, 3.5]  # two periods in the picker's scale, and a count of trains
         self._started = time.perf_counter()
 
     def improve(self, board: Board, patience: int) -> None:
@@ -99,9 +99,9 @@ class Neighbourhoods:
 
     def _pick(self, solution: Solution) -> Neighbourhood:
         picker, times, count = self._picker, solution.times, len(solution.paths)
-        kind = picker.random.choice((0, 0, 1, 2))
+        kind = picker.random.randrange(3)
         size = self._sizes[kind] * picker.random.uniform(0.8, 1.25)
-        trains = picker.related(solution, (1, 6, round(size))[kind])
+        trains = picker.related(solution, (1, round(2 * self._sizes[2]), round(size))[kind])
         path = solution.paths[trains[0]]
         centre, reach = times[picker.random.choice(path[1:] or path)], int(size * picker.scale / 2)
         period = (

@@ -11,6 +11,6 @@ from linectl.area.recife import two_steps
 def run(network: Network, board: Board, stepwise: bool) -> None:
     """`auto` has good routes already, so it skips the first step."""
     if stepwise:
-        two_steps(network, board, optimise, 10)
+        two_steps(network, board, optimise, 10, initialise=True)
     else:
         optimise(network, board)
