@@ -18,7 +18,7 @@ _OPTIONS = (
         "--distribution",
         metavar="KIND:...",
         help=f"How late: {DEFAULT_DISTRIBUTION} (default), fixed:10m, exponential:6m, "
-        "lognormal:5m,0.8, sample:2m,5m,30m, or file:PATH with a delay on each line.",
+        "lognormal:5m,0.8, sample:2m,5m,30m, or file:PATH to a CSV file with a delay column.",
     ),
 )
 

@@ -1,6 +1,7 @@
 """Reports as they are written, checked against the case and stated on its routes."""
 
 import datetime as dt
+import re
 from collections.abc import Mapping
 from numbers import Integral
 from typing import Any, NamedTuple
@@ -12,6 +13,7 @@ from linectl.model import Case, InputError, values
 from linectl.model.errors import quoted, suggestion
 
 _NEAR_MIDNIGHT = 3 * 3600
+_TO_THE_SECOND = re.compile(r"(\d{1,4}:[0-5]\d):([0-5]\d)", re.ASCII)
 _PLACE = ("link", "station", "track")
 _KEYS = {  # by type: the required keys, and the optional ones
     "arrived": (("train", "station", "time"), ("track", "correction")),
@@ -132,12 +134,19 @@ def _time(value: object, key: str, now: int | None) -> int:
     """Read 00:05 as 24:05 when the clock is near that."""
     if not isinstance(value, str | dt.time):
         return values.whole(value, key)
-    time = values.time_of(value, key) if isinstance(value, str) else cells.time(value, key)
+    time = _clock(value, key) if isinstance(value, str) else cells.time(value, key)
     if now is not None and 0 <= time < cells.DAY:
         later = time + max(round((now - time) / cells.DAY), 0) * cells.DAY
         if later - now <= _NEAR_MIDNIGHT:
             return later
     return time
+
+
+def _clock(typed: str, key: str) -> int:
+    """Add the seconds here: `time_of` remembers each text, and a feed has a new one each second."""
+    if to_the_second := _TO_THE_SECOND.fullmatch(typed):
+        return values.whole(values.time_of(to_the_second[1], key) + int(to_the_second[2]), key)
+    return values.time_of(typed, key)
 
 
 def _delay(value: object) -> int:

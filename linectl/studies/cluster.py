@@ -1,6 +1,7 @@
 """Workers of a Dask cluster."""
 
 import importlib.util
+import operator
 import pickle
 import time
 import warnings
@@ -25,7 +26,8 @@ def on_cluster(
 ) -> Generator[tuple[Any, Any], None, None]:
     if importlib.util.find_spec("distributed") is None:
         raise InputError('a scheduler needs Dask. Install it with: pip install "linectl[dask]"')
-    return _results(pickle.dumps((function, shared)), tasks, address)
+    job = _Job(pickle.dumps((function, shared)), linectl.__version__)
+    return _results(pickle.dumps(job), tasks, address)
 
 
 def _results(
@@ -64,7 +66,7 @@ class _Run:
             if time.monotonic() - counted > _PATIENCE_SECONDS:  # a cluster may grow
                 window, counted = _TASKS_A_THREAD * max(self._threads(), 1), time.monotonic()
             for task in islice(waiting, max(window - len(running), 0)):
-                running[self._submit(_call, job, pickle.dumps(task)).key] = task
+                running[self._submit(operator.call, job, pickle.dumps(task)).key] = task
             if not running:
                 return
             future = self._next()
@@ -72,19 +74,21 @@ class _Run:
                 result = future.result()
             except KilledWorker as error:
                 result = Lost(f"its worker died {error.allowed_failures + 1} times")
+            except OSError as error:
+                if future.status == "error":  # the task's own
+                    raise
+                raise ConnectionError(error) from None
             yield running.pop(future.key), result
 
     def _job(self, setup: bytes) -> Any:
-        """Load the shared argument as a task: scattered data would die with its worker."""
-        try:
-            job = self._submit(_load, setup, linectl.__version__)
-            error = self._next().exception()
-        except ImportError as missing:
-            error = missing
-        if error is not None:
-            raise InputError(
-                f"{self._where} and its workers need linectl {linectl.__version__}: {error}"
-            )
+        """Load the job as a task: scattered data would die with its worker.
+
+        Tasks name only the standard library. A worker that cannot unpickle one shuts down.
+        """
+        job = self._submit(pickle.loads, setup)
+        if (error := self._next().exception()) is not None:
+            version = linectl.__version__
+            raise InputError(f"the workers of {self._where} need linectl {version}: {error}")
         return job
 
     def _submit(self, *call: Any) -> Any:
@@ -114,21 +118,16 @@ class _Run:
 
 
 class _Job:
-    """Keeps Dask from looking inside the shared argument. It travels as the bytes it came in."""
+    """The function with its shared argument. It always travels as the bytes that it came in."""
 
-    def __init__(self, setup: bytes) -> None:
+    def __init__(self, setup: bytes, version: str) -> None:
+        if linectl.__version__ != version:
+            raise InputError(f"one has {linectl.__version__}")
         self._setup = setup
-        self.function, self.shared = pickle.loads(setup)
+        self._function, self._shared = pickle.loads(setup)
 
-    def __reduce__(self) -> tuple[type, tuple[bytes]]:
-        return _Job, (self._setup,)
+    def __call__(self, task: bytes) -> Any:
+        return self._function(self._shared, pickle.loads(task))
 
-
-def _load(setup: bytes, version: str) -> _Job:
-    if linectl.__version__ != version:
-        raise InputError(f"a worker has {linectl.__version__}")
-    return _Job(setup)
-
-
-def _call(job: _Job, task: bytes) -> Any:
-    return job.function(job.shared, pickle.loads(task))
+    def __reduce__(self) -> tuple[type, tuple[bytes, str]]:
+        return _Job, (self._setup, linectl.__version__)

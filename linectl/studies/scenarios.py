@@ -2,11 +2,12 @@
 
 import hashlib
 import math
+import re
 from collections.abc import Sequence
 from statistics import NormalDist
 from typing import NamedTuple
 
-from linectl.formats import cells, encoding, files
+from linectl.formats import cells, files, sheets
 from linectl.model import Case, InputError, values
 from linectl.model.errors import quoted, suggestion, within
 
@@ -21,6 +22,8 @@ _FORMS = {
     "sample": "sample:DELAY,DELAY,...",
     "file": "file:PATH",
 }
+_HEADING_ROWS = 20
+_SECONDS = {"s", "sec", "secs", "seconds"}
 _LONGEST = cells.DAY  # a longer draw is cut to this
 
 
@@ -76,23 +79,29 @@ def read_share(typed: float | str) -> float:
     return float(share)
 
 
-def _delay(typed: str) -> int:
-    return values.whole(cells.duration(typed, "a delay", 60), "a delay in seconds", 0, _LONGEST)
+def _delay(typed: str, unit: int = 60) -> int:
+    return values.whole(cells.duration(typed, "a delay", unit), "a delay in seconds", 0, _LONGEST)
 
 
 def _observed(path: str) -> tuple[float, ...]:
-    """Read one delay a line, under an optional heading."""
-    lines = encoding.decode(files.read_bytes(path), path).splitlines()
-    rows = [(number, line.strip(' \t";,')) for number, line in enumerate(lines, 1)]
-    rows = [(number, cell) for number, cell in rows if cell]
-    if rows and not any(map(str.isdigit, rows[0][1])):
-        heading = cells.fold(rows.pop(0)[1]).replace("_", " ").replace("(", " ").replace(")", " ")
-        if not {"s", "sec", "secs", "seconds"}.isdisjoint(heading.split()):
-            rows = [(n, cell + "s" * cell[-1].isdigit() * (":" not in cell)) for n, cell in rows]
+    """Read the column of a CSV file that is headed delay, or its only column."""
+    sheet = sheets.parse_csv(files.read_bytes(path), path, ("delay",))
+    rows = [(number, list(map(cells.text, row))) for number, row in sheet.rows]
+    column, width, unit = 0, 1, 60
+    for at, (_, row) in enumerate(rows[:_HEADING_ROWS]):
+        headings = [re.findall("[a-z]+", cells.fold(cell)) for cell in row]
+        named = [index for index, words in enumerate(headings) if words[:1] == ["delay"]]
+        if len(named) == 1 and not any(map(str.isdigit, row[named[0]])):
+            column, width, rows = named[0], len(row), rows[at + 1 :]
+            unit = 60 if _SECONDS.isdisjoint(headings[column]) else 1
+            break
     delays = []
-    for number, cell in rows:
-        with within(f"line {number}"):
-            delays.append(_delay(cell))
+    for number, row in rows:
+        with within(f"row {number}"):
+            if any(row[width:]):
+                raise InputError('it has too many cells. Head the column of delays "delay"')
+            if any(row[column : column + 1]):
+                delays.append(_delay(row[column], unit))
     if not delays:
         raise InputError("the file holds no delay")
     return tuple(sorted(delays))

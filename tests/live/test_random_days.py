@@ -1,13 +1,17 @@
 """Random cases with every feature, under orderly and under messy reports."""
 
+import gc
 import random
+import sys
 from itertools import groupby
 
 import pytest
 from hypothesis import assume, given
 
 from linectl import Dispatcher, InputError, check, solve
+from linectl.model import values
 from linectl.schedule.account import Account
+from tests.desk.cases import crossing
 from tests.live.feeds import arrived, clock, departed, late, moves
 from tests.support.random_cases import random_case, seeds
 
@@ -91,3 +95,15 @@ def test_the_order_of_a_trains_reports_does_not_matter(seed):
             dispatcher.report(report)
         plans.append(dispatcher.plan)
     assert plans[0].case == plans[1].case
+
+
+def test_memory_does_not_grow_with_the_number_of_reports():
+    dispatcher, blocks = Dispatcher(crossing()), []
+    for second in range(1200):
+        time = values.clock(second)
+        closure = {"type": "closed", "link": ["A", "B"], "time": time, "until": second + 1}
+        dispatcher.report(clock(time), late("down", second + second % 7, time=time), closure)
+        if second in (199, 1199):
+            gc.collect()
+            blocks.append(sys.getallocatedblocks())
+    assert blocks[1] - blocks[0] < 300  # one object kept for each report would make 1,000

@@ -71,6 +71,11 @@ def test_one_seed_gives_the_same_costs_everywhere_even_when_a_worker_is_killed(
         monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 120)
         options |= {"scheduler": address, "output": tmp_path / "results.csv"}
 
+        with monkeypatch.context() as patch:
+            patch.setattr(linectl, "__version__", "0.0.0")
+            with pytest.raises(InputError, match=r"need linectl 0\.0\.0: one has"):
+                study(case, 1, **options)
+
         def killing(process, at):
             return lambda done, _: process.kill() if done == at else None
 

@@ -61,7 +61,7 @@ def test_distributions(typed, quartiles):
     ("text", "encoding"),
     [
         ("2\n90s\n", "utf-8"),
-        ("delay\r\n\r\n1,5\r\n00:02:00", "utf-16"),
+        ("Delays of May\r\ntrain;Delay\r\n\r\n7;1,5\r\n8;00:02:00", "utf-16"),
         ("delay (s)\n120\n90", "utf-8-sig"),
     ],
 )
@@ -77,6 +77,12 @@ def test_observed_delays_from_a_file(tmp_path, text, encoding):
 def test_bad_distributions(typed):
     with pytest.raises(InputError, match="distribution"):
         read_distribution(typed)
+
+
+def test_two_columns_without_a_heading_are_not_read_as_a_decimal(tmp_path):
+    (tmp_path / "d.csv").write_text("101,5\n")
+    with pytest.raises(InputError, match="row 1: it has too many cells"):
+        read_distribution(f"file:{tmp_path / 'd.csv'}")
 
 
 def test_shares():
