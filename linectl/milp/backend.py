@@ -109,6 +109,8 @@ def _set_up_cbc(model: Model, plain: bool) -> None:
     from mip.cbc import cbc_set_parameter
 
     model.preprocess = 0  # it would renumber the columns that a callback sees
+    model.integer_tol = 1e-9  # it drops a node that is nearly integer but fails once rounded
+    model.opt_tol = 1e-9  # times a window's width, this is how far a bound can be off
     cbc_set_parameter(model.solver, "timeMode", "elapsed")
     for name in ("heur", "cuts", "lift") if plain else ("heur",):  # "cuts" leaves out "lift"
         cbc_set_parameter(model.solver, name, "off")

@@ -1,4 +1,4 @@
-"""The separator as a callback: at integer nodes, which is the paper's way, or at fractional ones."""
+"""The separator as a callback: at integer nodes, the paper's way, or at fractional ones."""
 
 from collections.abc import Sequence
 from functools import cached_property

@@ -156,8 +156,8 @@ class Master:
 
     def _precedence(self, arc: Arc, chosen: Linear) -> Row:
         """Return (8.ii), with the least M that the windows allow."""
-        push, delay = self._timeline.push(arc), self._delays.delay
-        big_m = push + self._delays.windows[arc.tail]
+        push, delay = self._timeline.push(arc) // self._delays.unit, self._delays.delay
+        big_m = push + self._delays.window[arc.tail]
         return big_m <= 0 or delay[arc.head] - delay[arc.tail] >= push - big_m * (1 - chosen)
 
     def _meetings(self, pairs: Iterable[Pair]) -> Linear:

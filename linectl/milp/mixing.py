@@ -17,9 +17,9 @@ from linectl.milp.orders import Literal
 from linectl.milp.timeline import Timeline
 from linectl.schedule.problem import Arc
 
-Push = tuple[int, Literal]  # the least delay, and its cause
+Push = tuple[int, Literal]  # the least delay in the columns' unit, and its cause
 
-_LEAST_VIOLATION = 1.0  # seconds
+_LEAST_VIOLATION = 1.0
 
 
 class Mixing:
@@ -41,7 +41,8 @@ class Mixing:
         for rivals in self._causes.values():
             for causes in rivals.values():
                 for event, pushes in self._pushes(causes):
-                    yield self._row(event, pushes)
+                    if pushes:
+                        yield self._row(event, pushes)
 
     def cuts(self, values: Sequence[float]) -> Iterator[Row]:
         """Yield each event's most violated row, over all the trains that can delay it."""
@@ -61,10 +62,11 @@ class Mixing:
 
     def _pushes(self, causes: list[tuple[Arc, Literal]]) -> Iterator[tuple[int, list[Push]]]:
         """Yield each event that is pushed, with the pushes that reach it, the smallest first."""
-        push, slack = self._timeline.push, self._timeline.slack
+        push, slack, unit = self._timeline.push, self._timeline.slack, self._delays.unit
         for event in sorted({arc.head for arc, _ in causes}):
             felt = [(push(a) - slack(a.head, event), z) for a, z in causes if a.head <= event]
-            yield event, sorted((push for push in felt if push[0] > 0), key=lambda push: push[0])
+            felt.sort(key=lambda entry: entry[0])
+            yield event, [(seconds // unit, z) for seconds, z in felt if seconds >= unit]
 
     def _row(self, event: int, pushes: list[Push]) -> Row:
         steps, reached = [], 0

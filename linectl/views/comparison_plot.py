@@ -63,6 +63,9 @@ def _label(name: str, above: Axes, below: Axes) -> None:
     above.set_title(title, parse_math=False, fontfamily=fonts_for(title))
     above.set_ylabel("cost")
     above.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
+    low, high = above.get_ylim()
+    if low < 0:
+        above.set_ylim(0, high if high > -2 * low else 1)
     above.tick_params(labelbottom=False)
     below.set(xlabel="seconds", ylabel="gap, %")
     below.set_xlim(left=0)
