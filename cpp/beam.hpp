@@ -43,7 +43,7 @@ class Beam {
       std::sort(states.begin(), states.end(),
                 [](const State& a, const State& b) { return a.place < b.place; });
       for (const State& state : states) {
-        poll_();
+        if (overwhelmed()) return std::nullopt;
         budget_ = kBranches;
         if (go_to(state.node)) expand(0);
       }
@@ -51,6 +51,12 @@ class Beam {
       states = std::exchange(pool_, {});
     }
     return best_;
+  }
+
+  // In a jam every order holds up a long queue, and the beam gives up to save time and memory.
+  bool overwhelmed() const {
+    const std::int64_t size = problem_.events() + 5'000;
+    return engine_.bounds.size() > 30 * size || work() > 1'000 * size * style_.width;
   }
 
   std::int64_t work() const { return engine_.work() + conflicts_.work + work_; }
@@ -128,6 +134,8 @@ class Beam {
 
   // Try the ways to end every conflict before the frontier, the cheapest first.
   void expand(int steps) {
+    poll_();
+    if (overwhelmed()) return;
     const auto& lists = conflicts();
     if (cost_ >= std::min(cutoff_, threshold_)) return;
     if (lists.empty()) {
@@ -165,6 +173,7 @@ class Beam {
   }
 
   double threat(const std::vector<const std::vector<Conflict>*>& lists) {
+    if (!style_.caution) return 0;
     double total = 0;
     for (const auto* list : lists) {
       for (const Conflict& conflict : *list) {
@@ -173,7 +182,7 @@ class Beam {
         double least = kNever;
         conflicts_.for_each_way_out(conflict, [&](Arc arc, int, int) {
           least = std::min(least, price(arc));
-          work_ += 2;
+          work_ += 2 + count(problem_.terms) / problem_.jobs() / 8;
         });
         total += nearness * least;
       }

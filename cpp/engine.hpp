@@ -22,7 +22,7 @@ class Engine {
     for (int event = 0; event < problem.events() && consistent_; ++event) {
       const Var time = time_var(event);
       consistent_ = bounds.low(time) <= bounds.high(time) && network_.push_from(time) &&
-                    network_.push_from(negative(time));
+                    network_.push_from(negative(time_var(problem.events() - 1 - event)));
     }
     assert_at_root(truth(always));
   }

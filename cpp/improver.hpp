@@ -63,23 +63,49 @@ class Improver {
         width, between(0.6, 1.4), problem_.mean_duration() * std::exp(between(-1, 2.5)) + 1, {}};
   }
 
-  // The whole problem, with a beam that widens each time. It gets fewer turns once it stops paying.
+  // The whole problem, with a beam that widens each time. It gets fewer turns if it stops paying.
   void sweep() {
     const Value before = board_.cost();
-    Beam beam(problem_,
-              width_ <= 16 ? Beam::Style{width_, 1, 2 * problem_.mean_duration() + 1, {}}
-                           : random_style(width_),
-              poll_);
-    if (const auto times = beam.run()) board_.offer(settle(problem_, *times, poll_));
-    work += beam.work();
-    next_sweep_ = work + beam.work() * (board_.cost() < before ? 1 : 12);
+    const std::int64_t started = work;
+    Beam::Style style{width_, width_ > 1 ? 1.0 : 0.0, 2 * problem_.mean_duration() + 1, {}};
+    if (width_ > 16) style = random_style(width_);
+    std::optional<std::vector<Value>> times;
+    if (!jammed_) {
+      Beam beam(problem_, style, poll_);
+      if ((times = beam.run())) board_.offer(settle(problem_, *times, poll_));
+      work += beam.work();
+      jammed_ = beam.overwhelmed();
+    }
+    if (!times) march(style);
+    next_sweep_ = work + (work - started) * (board_.cost() < before ? 1 : 12);
     width_ = std::min(width_ * 3 + 1, 3000);
+  }
+
+  // A sweep in overlapping windows, which narrow where the beam does not get through.
+  void march(const Beam::Style& style) {
+    adopt(base_);
+    for (double passed = 0, size = 16; passed < problem_.jobs();) {
+      const Slice slice = current_->after(passed, size);
+      const auto times = replan(slice, style);
+      const auto cost = [&](const auto& at) { return slice.problem.cost(slice.movers, at); };
+      const bool better = times && cost(*times) < cost(slice.current);
+      if (better) adopt(slice, *times);
+      if (better || size <= 4) passed += size / 2;
+      size = std::clamp(better ? size * 1.3 : size / 2, 4.0, 32.0);
+    }
+  }
+
+  std::optional<std::vector<Value>> replan(const Slice& slice, Beam::Style style) {
+    Beam beam(slice.problem, std::move(style), poll_);
+    auto times = beam.run();
+    work += beam.work() + 3 * slice.problem.events() + problem_.events() / 8;
+    return times;
   }
 
   // The prover's times are optimal for each group of jobs, so little may be left to decide.
   void repair() {
     repaired_ = board_.relaxed();
-    const Dive found = dive(problem_, problem_.jobs_by_entry(), *repaired_, patience_, poll_);
+    const Dive found = dive(problem_, problem_.jobs_by_entry(), *repaired_, 100, poll_);
     work += found.work;
     next_repair_ = work + 10 * found.work;
     if (found.times) board_.offer(settle(problem_, *found.times, poll_));
@@ -93,9 +119,7 @@ class Improver {
     Beam::Style style = random_style(static_cast<int>(std::exp(between(1, 3.5))));
     std::lognormal_distribution<> noise(0, between(0.01, 1.2));
     for (int job = 0; job < slice.problem.jobs(); ++job) style.weights.push_back(noise(random_));
-    Beam beam(slice.problem, std::move(style), poll_);
-    const auto times = beam.run();
-    work += beam.work() + 3 * slice.problem.events();
+    const auto times = replan(slice, std::move(style));
     if (times) adopt(slice, *times);
     const Value cost = current_->schedule()->cost;
     const bool promising =
@@ -141,6 +165,7 @@ class Improver {
   Value best_seen_ = kInfinity;
   std::array<double, Neighbourhoods::kKinds> sizes_{4, 2, 2};
   int stale_ = 0, width_ = 1;
+  bool jammed_ = false;
 };
 
 }  // namespace linectl

@@ -114,7 +114,7 @@ class Insertion {
   // Shortest path over the tracks' free windows. The last window of a track never closes, so a
   // job that can wait outside always gets through.
   void thread() {
-    for (int windows = 8; !thread(windows); windows *= 8) {
+    for (int windows = 16; !thread(windows); windows *= 8) {
     }
   }
 
@@ -150,7 +150,7 @@ class Insertion {
     return true;
   }
 
-  // Add a label for each of the first free windows that an exit reaches, and for the last window.
+  // Add a label for each of the first and the last free windows that an exit reaches.
   void enter(int index, const std::vector<Label>& exits, int windows) {
     if (index < 0) return labels_.push_back({exits[0].time, kInfinity, 0, exits[0].parent});
     const Use& use = problem_.uses[index];
@@ -160,7 +160,7 @@ class Insertion {
           stays.begin(), stays.end(), [&](const Stay& stay) { return stay.start < exits[0].time; });
       auto exit = exits.begin();
       for (int tried = 1;; ++next, ++tried) {
-        if (tried > windows) next = stays.end();
+        if (tried > windows && stays.end() - next > windows) next = stays.end() - windows;
         const Value opens = next == stays.begin() ? -kInfinity : next[-1].end;
         while (exit != exits.end() && exit->until < opens) ++exit;
         if (exit == exits.end()) break;

@@ -47,9 +47,26 @@ class Neighbourhoods {
   // `size` is about the number of whole jobs to set free.
   Slice cut(Kind kind, double size, std::mt19937_64& random) {
     const int event = waits_(random);
-    if (kind == kWindow) return window(schedule_->times[event], size, random);
+    if (kind == kWindow) {
+      const auto at = std::lower_bound(starts().begin(), starts().end(), schedule_->times[event]);
+      const double centre = 1.0 * (at - starts_.begin()) / count(starts_) * problem_.jobs();
+      return after(centre - size * std::uniform_real_distribution<>(0.2, 1)(random), size);
+    }
     const int jobs = static_cast<int>(size + std::uniform_real_distribution<>()(random));
     return around(kind == kRelated ? related(event, jobs, random) : near(event, jobs, random));
+  }
+
+  // Every use that starts in a period. Both numbers count uses, in units of a job's worth.
+  Slice after(double passed, double size) {
+    const auto at = [&](double jobs) {
+      const double rank = jobs / problem_.jobs() * count(starts());
+      return starts_[static_cast<int>(std::clamp(rank, 0.0, count(starts_) - 1.0))];
+    };
+    const Value from = passed > 0 ? at(passed) : -kInfinity / 2, until = at(passed + size);
+    const auto is_free = [&](int use) {
+      return schedule_->times[problem_.uses[use].start] <= until;
+    };
+    return {problem_, *schedule_, from, until, is_free};
   }
 
  private:
@@ -78,24 +95,12 @@ class Neighbourhoods {
     related_[other].push_back(one);
   }
 
-  // Every use that starts in a period around `time`.
-  Slice window(Value time, double size, std::mt19937_64& random) {
-    if (starts_.empty()) {
-      for (const Use& use : problem_.uses) starts_.push_back(schedule_->times[use.start]);
-      starts_.push_back(time);
-      std::sort(starts_.begin(), starts_.end());
-    }
-    const double uses = size * count(starts_) / problem_.jobs() + 2;
-    const double before = uses * std::uniform_real_distribution<>(0.2, 1)(random);
-    const auto centre = std::lower_bound(starts_.begin(), starts_.end(), time) - starts_.begin();
-    const auto at = [&](double offset) {
-      return starts_[static_cast<int>(std::clamp(centre + offset, 0.0, count(starts_) - 1.0))];
-    };
-    const Value from = at(-before), until = at(uses - before);
-    const auto is_free = [&](int use) {
-      return schedule_->times[problem_.uses[use].start] <= until;
-    };
-    return {problem_, *schedule_, before >= centre ? -kInfinity / 2 : from, until, is_free};
+  const std::vector<Value>& starts() {
+    if (!starts_.empty()) return starts_;
+    for (const Use& use : problem_.uses) starts_.push_back(schedule_->times[use.start]);
+    if (starts_.empty()) starts_ = schedule_->times;
+    std::sort(starts_.begin(), starts_.end());
+    return starts_;
   }
 
   // A walk along the waits, from the job of an event.
@@ -136,7 +141,8 @@ class Neighbourhoods {
     Value from = kInfinity, until = -kInfinity;
     for (int job : jobs) {
       chosen[job] = true;
-      from = std::min(from, problem_.earliest[problem_.first[job]]);
+      const Value shortly_before = start(job) - 4 * problem_.offset[problem_.last(job)] - 1;
+      from = std::min(from, std::max(problem_.earliest[problem_.first[job]], shortly_before));
       until = std::max(until, end(job));
     }
     const auto is_free = [&](int use) { return chosen[problem_.job_of[problem_.uses[use].start]]; };

@@ -82,7 +82,7 @@ class Network {
     return true;
   }
 
-  // In order of time, so that few bounds rise twice.
+  // The largest rise goes first, as in Dijkstra's algorithm, so that few bounds rise twice.
   bool spread(Var source) {
     for (rises_.clear();;) {
       for (; head_ < bounds_.size(); ++head_) {
@@ -90,7 +90,7 @@ class Network {
         if (!is_time(entry.var)) {
           if (guards(entry.var) && !guarded(entry.var).arcs.empty()) waiting_.push_back(entry.var);
         } else if (entry.reason.kind != Reason::kEdge || entry.reason.b >= 0) {
-          rises_.emplace_back(-entry.value, head_);
+          rises_.emplace_back(entry.value - entry.before, head_);
           std::push_heap(rises_.begin(), rises_.end());
         }
       }
@@ -147,7 +147,7 @@ class Network {
   std::vector<std::vector<Edge>> edges_;
   std::vector<Guarded> guarded_;              // by Var past the times
   std::vector<Var> waiting_;                  // true Booleans whose arcs are not on yet
-  std::vector<std::pair<Value, int>> rises_;  // a heap of negated times and trail positions
+  std::vector<std::pair<Value, int>> rises_;  // a heap of sizes and trail positions
   int head_ = 0;
 };
 

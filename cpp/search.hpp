@@ -53,7 +53,7 @@ class Search {
 
   void start(const Poll& poll) {
     if (!options_.hint.empty()) {
-      const Dive warm = dive(problem_, problem_.jobs_by_entry(), options_.hint, 1000, poll);
+      const Dive warm = dive(problem_, problem_.jobs_by_entry(), options_.hint, 200, poll);
       if (warm.times) return board.offer(settle(problem_, *warm.times, poll));
     }
     if (auto schedule = construct(problem_, 1000, poll)) board.offer(std::move(*schedule));

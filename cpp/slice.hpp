@@ -1,7 +1,7 @@
 // A small problem cut out of a schedule, whose solutions fit back into it.
 #pragma once
 
-#include "settle.hpp"
+#include "colouring.hpp"
 
 namespace linectl {
 
@@ -56,7 +56,7 @@ class Slice {
     std::stable_sort(movers.begin(), movers.end(), [&](int a, int b) {
       return current[problem.last(a)] < current[problem.last(b)];
     });
-    problem.earliest = settling::earliest_times(problem, problem.arcs);
+    narrow_windows();
   }
 
   // The schedule's times with those of a solution of the slice, and likewise its tracks.
@@ -138,9 +138,22 @@ class Slice {
         last_kept = use;
       }
     }
-    std::sort(problem.arcs.begin(), problem.arcs.end(), [&](Arc a, Arc b) {
-      return std::pair(current[a.tail], a.head) < std::pair(current[b.tail], b.head);
+  }
+
+  // One pass each way along the schedule's order does what would take the engine many.
+  void narrow_windows() {
+    std::vector<Arc> arcs = problem.arcs;
+    for (int e = 1; e + 1 < problem.events(); ++e) {
+      if (problem.job_of[e] == problem.job_of[e + 1]) arcs.push_back({e, e + 1, problem.gap[e]});
+    }
+    std::sort(arcs.begin(), arcs.end(), [&](Arc a, Arc b) {
+      return std::pair(current[a.tail], a.tail) < std::pair(current[b.tail], b.tail);
     });
+    std::vector<Value>&earliest = problem.earliest, &latest = problem.latest;
+    for (const Arc& arc : arcs)
+      earliest[arc.head] = std::max(earliest[arc.head], earliest[arc.tail] + arc.gap);
+    for (auto arc = arcs.rbegin(); arc != arcs.rend(); ++arc)
+      latest[arc->tail] = std::min(latest[arc->tail], latest[arc->head] - arc->gap);
   }
 
   // An event outside the slice stands still, so an arc to it is an arc to the origin.

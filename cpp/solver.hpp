@@ -46,12 +46,14 @@ class Solver {
   Answer solve(Value cutoff, std::int64_t patience) {
     const Literal affordable = ~Literal{total_, cutoff + 1};
     const std::int64_t start = engine.failures;
+    const std::int64_t longest_trail = 2'000'000 + std::int64_t{4} * problem_.events();
     engine.backtrack(0);
     if (engine.consistent()) engine.forget_old_clauses();
     while (engine.consistent()) {
       poll_();
       if (engine.bounds.fails(affordable)) break;
-      if (engine.failures - start > patience) return Answer::kGaveUp;
+      if (engine.failures - start > patience || engine.bounds.size() > longest_trail)
+        return Answer::kGaveUp;
       if (!engine.bounds.holds(affordable)) {
         engine.decide(affordable);
       } else if (const Conflict* conflict = pick_conflict()) {

@@ -7,6 +7,7 @@ from linectl.model import Status
 from linectl.schedule.problem import Outcome, Problem, Schedule, Settings
 
 _TOLERANCE = 1e-7  # of the cost; the search rounds rates down where they are not decimal fractions
+_AFTERWARDS = 2e-6  # seconds an event, kept for building and checking the plan
 
 
 def run(problem: Problem, settings: Settings, shift: int = 0) -> Outcome:
@@ -20,7 +21,7 @@ def run(problem: Problem, settings: Settings, shift: int = 0) -> Outcome:
         problem,
         curves,
         shift,
-        settings.deadline - time.perf_counter(),
+        settings.deadline - time.perf_counter() - _AFTERWARDS * len(problem.earliest),
         settings.threads,
         settings.seed,
         settings.hint or (),
