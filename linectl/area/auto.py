@@ -40,11 +40,11 @@ def run(network: Network, board: Board, compiled: bool, other: Prover | None) ->
             improver.restart(board, small)
         turn += 1
     if compiled and not network.minimax:
-        _undo_needless_reroutings(network, board)
+        _undo_needless_reroutings(network, board.part(1 + (allowed - board.seconds_left) / 4))
 
 
 def _undo_needless_reroutings(network: Network, board: Board) -> None:
-    """In the time left, put trains back on their first routes where that costs nothing."""
+    """Put trains back on their first routes where that costs nothing."""
     for train, routes in enumerate(network.routes):
         best = board.best
         if best and board.seconds_left and best.paths[train] != routes[0]:
@@ -92,10 +92,9 @@ class _Improver:
             return
         picker = self._reinsertion
         if (rolling and not small) or board.best is None:
-            reach = max(_REACH * picker.scale, picker.span / _MOST_REACHES) * picker.random.uniform(
-                0.9, 1.3
-            )
-            roll(self._network, board.part(board.seconds_left / 2, whole=True), int(reach))
+            reach = max(_REACH * picker.scale, picker.span / _MOST_REACHES)
+            part = board.part(board.seconds_left / 2, whole=True)
+            roll(self._network, part, int(reach * picker.random.uniform(0.9, 1.3)))
         if board.best:
             self._neighbourhoods.improve(board, patience=16 if small else 100)
 
