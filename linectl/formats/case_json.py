@@ -79,9 +79,10 @@ def to_document(case: Case) -> dict[str, Any]:
 def record_to_json(record: Any) -> dict[str, Any]:
     """Return one model object as the case format writes it."""
     document = {}
-    for field in sorted(attrs.fields(type(record)), key=_writing_order):
-        value: Any = getattr(record, field.name) if field.init else {}
-        if value != {} and value != field.default:
+    kind: type = type(record)
+    for field in _written(kind):
+        value: Any = getattr(record, field.name)
+        if value != field.default and value != {}:
             key = values.key_of(field)
             document[key] = clock(value) if field.name in _TIMES and value >= 0 else _plain(value)
     if isinstance(record, Connection):
@@ -89,8 +90,10 @@ def record_to_json(record: Any) -> dict[str, Any]:
     return document
 
 
-def _writing_order(field: "attrs.Attribute[Any]") -> bool:
-    return field.name in ("stops", "start", "until")
+@cache
+def _written(kind: type) -> "list[attrs.Attribute[Any]]":
+    given = (field for field in attrs.fields(kind) if field.init)
+    return sorted(given, key=lambda field: field.name in ("stops", "start", "until"))
 
 
 def _plain(value: Any) -> Any:

@@ -4,12 +4,6 @@ from linectl.model import Case, InputError, Route, Stop, Train
 from linectl.model.errors import quoted, suggestion
 
 
-def delayed(case: Case, train: str, seconds: int, station: str | None = None) -> Case:
-    """Return the case with one train `seconds` behind its timetable. See `delayed_train`."""
-    late = delayed_train(case, train, seconds, station)
-    return case.replace(trains=[late if other.id == train else other for other in case.trains])
-
-
 def delayed_train(case: Case, train: str, seconds: int, station: str | None = None) -> Train:
     """Return a train that is `seconds` behind its timetable.
 
@@ -17,11 +11,12 @@ def delayed_train(case: Case, train: str, seconds: int, station: str | None = No
     it enters the line that late; or, if it has a position, its next move is that late. Only an
     entry delay replaces an earlier one: elsewhere the later of the two times holds.
     """
-    known = {other.id: other for other in case.trains}
-    if train not in known:
-        raise InputError(f"train {quoted(train)} is not in the case.{suggestion(train, known)}")
-    if station is None and known[train].position is None:
-        return known[train].replace(delay=seconds)
+    given = next((other for other in case.trains if other.id == train), None)
+    if given is None:
+        hint = suggestion(train, (other.id for other in case.trains))
+        raise InputError(f"train {quoted(train)} is not in the case.{hint}")
+    if station is None and given.position is None:
+        return given.replace(delay=seconds)
     route = next((route for route in case.routes if route.train.id == train), None)
     if route is None:
         raise InputError(f"train {quoted(train)} is cancelled")

@@ -151,7 +151,7 @@ def _trace_back(calls: list[Call], made: int) -> None:
 
 def _find(calls: list[Call], change: Any, start: int, stops: Stops) -> int | None:
     station = stops.station(change.stop_id) if change.stop_id in stops else None
-    order = [*range(start, len(calls)), *range(start)]
+    order: list[int] = [*range(start, len(calls)), *range(start)]
     there = [at for at in order if calls[at].station == station]
     if change.HasField("stop_sequence"):
         for at in order if station is None else there:

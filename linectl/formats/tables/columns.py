@@ -62,7 +62,8 @@ class Entry:
         return None
 
     def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
-        within(self.place).__exit__(kind, error, None)
+        if error is not None:
+            within(self.place).__exit__(kind, error, None)
 
     def __contains__(self, key: str) -> bool:
         return key in self.cells

@@ -45,14 +45,9 @@ class Timetable:
         self._stations, self._curves, self._exact = stations, curves, exact
         self.label = sheets[0].label if len(sheets) == 1 else "the timetable"
         rows = _by_train(sheets, stations, known)
-        self._first_day = min(_days(rows), default=None)
-        self._fractions = any(
-            cells.day_fraction(row.cells[key], 5)
-            for found in rows.values()
-            for row in found
-            for key in _ANY_TIME
-            if key in row
-        )
+        written = _time_cells(rows)
+        self._first_day = min(_days(written), default=None)
+        self._fractions = any(cells.day_fraction(cell, 5) for cell in written)
         calls = {train: self._calls(train, found) for train, found in rows.items()}
         typed = [time for way in calls.values() for call in way for time in call.times.values()]
         calls = {train: self._running_order(train, way) for train, way in calls.items()}
@@ -89,7 +84,7 @@ class Timetable:
                 times = {
                     key: self._typed(row.cells[key], key)
                     for key in _ANY_TIME
-                    if key in row and cells.fold(row.text(key)) not in _NO_TIME
+                    if key in row.cells and cells.fold(row.text(key)) not in _NO_TIME
                 }
                 if not calls or calls[-1].station != station:
                     calls.append(_Call(row, station, times))
@@ -192,12 +187,18 @@ def _by_train(sheets: Sequence[Sheet], stations: Stations, known: Names) -> dict
     return rows
 
 
-def _days(rows: dict[str, list[Entry]]) -> Iterator[dt.date]:
-    for found in rows.values():
-        for row in found:
-            with row:
-                days = [cells.day(row.cells[key]) for key in _ANY_TIME if key in row]
-            yield from filter(None, days)
+def _time_cells(rows: dict[str, list[Entry]]) -> dict[Cell, Entry]:
+    """Return each different time cell, with a row that holds it."""
+    every = (row for found in rows.values() for row in found)
+    return {row.cells[key]: row for row in every for key in _ANY_TIME if key in row.cells}
+
+
+def _days(written: dict[Cell, Entry]) -> Iterator[dt.date]:
+    for cell, row in written.items():
+        with row:
+            day = cells.day(cell)
+        if day:
+            yield day
 
 
 def _events(calls: list[_Call]) -> list[tuple[_Call, str, int]]:
