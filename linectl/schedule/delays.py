@@ -4,6 +4,12 @@ from linectl.model import Case, InputError, Route, Stop, Train
 from linectl.model.errors import quoted, suggestion
 
 
+def delayed(case: Case, train: str, seconds: int, station: str | None = None) -> Case:
+    """Return the case with one train `seconds` behind its timetable. See `delayed_train`."""
+    late = delayed_train(case, train, seconds, station)
+    return case.replace(trains=[late if other.id == train else other for other in case.trains])
+
+
 def delayed_train(case: Case, train: str, seconds: int, station: str | None = None) -> Train:
     """Return a train that is `seconds` behind its timetable.
 
