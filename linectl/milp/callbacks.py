@@ -12,6 +12,7 @@ from linectl.milp.separation import Conflict, Separator
 from linectl.milp.timeline import Timeline
 
 _CUT_PASSES = 20  # the first calls, which are the root's
+_MOST_IDLE = 100  # calls since the last new row
 _THINNING = 1.3  # a node is rounded each time that the calls have grown by this factor
 
 
@@ -23,22 +24,31 @@ class Callbacks:
     ) -> None:
         self._master, self._jobs, self._findings = master, knot.jobs, findings
         self._timeline, self._orders = timeline, orders
+        self._worth_repairs = 4 * len(knot.jobs) >= len(
+            timeline.problem.first
+        )  # they plan all jobs
         self._generated: list[Row] = []
         self._seen: set[Conflict] = set()
-        self._calls, self._next_rounding = 0, 1.0
+        self._calls, self._idle, self._next_rounding = 0, 0, 1.0
 
     def on_integer(self, values: Sequence[float]) -> list[Row]:
         """Return the rows (8.ii) and (8.iii) that an integer solution breaks.
 
-        A solver may drop a row that it was given, so the earlier ones are tried first.
+        CBC drops rows that it was given, so the earlier ones are tried first. It can also ask about
+        one solution for ever. A row that nothing meets then ends it, as its verdict is not used.
         """
+        self._idle += 1
+        if self._idle > _MOST_IDLE:
+            return [self._master.model.vars[0] <= -1]
         if rows := [row for row in self._generated if _violated(row, values)]:
             return rows
         for conflict in self._separate(values, repair=False):
             if conflict not in self._seen and self._master.has_columns(conflict):
                 self._seen.add(conflict)
                 rows += [row for _, row in self._master.rows(conflict) if not isinstance(row, bool)]
-        self._generated += rows
+        if rows:
+            self._generated += rows
+            self._idle = 0
         self._findings.counts.update(callbacks=1, callback_rows=len(rows))
         return rows
 
@@ -68,7 +78,7 @@ class Callbacks:
         conflicts = self._separator.conflicts(times)
         if best is None or timeline.cost(jobs, times) < timeline.cost(jobs, best.times):
             self._findings.record(conflicts)
-            if repair or not conflicts:
+            if (repair or not conflicts) and self._worth_repairs:
                 rest = best.times if best else timeline.earliest
                 own = (job in jobs for job in timeline.job)
                 self._findings.repair(
