@@ -5,28 +5,15 @@
 The lines and timetables are invented.
 """
 
-import random
+import sys
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import linectl
-from linectl import Case, LinkClosure, Position, Station, Stop, Train
+from linectl import LinkClosure, Position
 from linectl.rules import RULES
-
-
-def invented_line(stations: int, trains: int, interval: int, seed: int = 0) -> Case:
-    """Trains leave each end in turn, every `interval` seconds; a fifth of them are late."""
-    rng = random.Random(seed)
-    line = [Station(f"S{n}", rng.choice([1, 2, 2, 2, 3]) if n else 3) for n in range(stations)]
-    line[-1] = line[-1].replace(tracks=3)
-    runs = [rng.randint(120, 300) for _ in line]
-    timetable = []
-    for number in range(trains):
-        time, stops, pace = number * interval, [], rng.choice([1, 1, 1.3])
-        for index in range(stations)[:: -1 if number % 2 else 1]:
-            stops.append(Stop(line[index].id, time, time + 30))
-            time += 30 + round(pace * runs[index - number % 2])
-        delay = rng.randint(300, 900) if rng.random() < 0.2 else 0
-        timetable.append(Train(str(number), stops, delay=delay, weight=1 if pace > 1 else 2))
-    return Case(line, timetable)
+from tests.support.busy_lines import invented_line
 
 
 def rules(trains: int) -> None:

@@ -119,7 +119,7 @@ class Beam {
   std::uint64_t hash(int event, Value time) const {
     if (time < frontier_) return 0;
     const std::uint64_t mixed =
-        (static_cast<std::uint64_t>(time) + 0x632BE59BD9B4E019 * event) * 0x9E3779B97F4A7C15;
+        (static_cast<std::uint64_t>(time) + 0x632BE59BD9B4E019u * event) * 0x9E3779B97F4A7C15;
     return (mixed ^ mixed >> 32) * 0xD6E8FEB86659FD93;
   }
 

@@ -37,12 +37,18 @@ class Clashes {
     const std::vector<Value>& times = partition_.joint.times;
     Clash clash;
     Value price = kInfinity;
-    const auto add = [&](Arc arc, auto...) {
-      for (int event : {arc.tail, arc.head}) {
+    const auto involve = [&](int one, int other) {
+      for (int event : {one, other}) {
         if (event != kOrigin) clash.push_back(partition_.group_at(event));
       }
+    };
+    const auto add = [&](Arc arc, auto...) {
+      involve(arc.tail, arc.head);
       if (arc.head != kOrigin) price = std::min(price, problem_.price(arc, times));
       work += 4;
+    };
+    const auto add_use = [&](int use) {
+      if (use >= 0) involve(problem_.uses[use].start, problem_.uses[use].end);
     };
     const auto finish = [&](Value time) {
       std::sort(clash.begin(), clash.end());
@@ -55,6 +61,8 @@ class Clashes {
     for (const auto* list : partition_.joint.lists()) {
       for (auto it = list->rbegin(); it != list->rend() && wanted(it->time); ++it) {
         partition_.joint.for_each_way_out(*it, add);
+        for (int use : {it->one, it->other}) add_use(use);
+        for (int use : it->crowd) add_use(use);
         finish(it->time);
       }
     }

@@ -21,9 +21,11 @@ struct Stay {
   }
 };
 
+// While two jobs are solved apart, a use that runs from one into the other may end before it
+// starts.
 inline Stay stay_of(const Problem& problem, int use, const std::vector<Value>& times) {
   const Use& held = problem.uses[use];
-  return {times[held.start], times[held.end] + held.release, use};
+  return {times[held.start], std::max(times[held.start], times[held.end] + held.release), use};
 }
 
 // Called now and then by whatever may run long. It throws to end the run.

@@ -19,6 +19,7 @@ inline double worst_job_cost(const Problem& problem, const std::vector<RealCurve
   Value last = *std::max_element(problem.earliest.begin(), problem.earliest.end());
   Value wait = 0;
   for (const Arc& arc : problem.arcs) wait = std::max(wait, arc.gap);
+  for (Value run : problem.offset) wait = std::max(wait, run);
   for (const Use& use : problem.uses) wait = std::max(wait, use.release);
   for (const auto& choice : problem.choices) {
     for (const Arc& arc : choice) last = std::max(last, arc.gap);

@@ -1,0 +1,121 @@
+// The search's parts, one at a time. tests/search/test_native.py runs this under the sanitizers.
+#include <cstring>
+
+#include "search.hpp"
+#include "support.hpp"
+
+using namespace linectl;
+
+namespace {
+
+const Poll kNoPoll = [] {};
+
+void search_equals_brute_force() {
+  int infeasible = 0, seed = 0;
+  for (; seed < 300; ++seed) {
+    const Problem problem =
+        random_problem(seed, 2 + seed % 3, 2 + seed % 2, seed % 5 ? 1 : 100'000'000);
+    const Options options{600, 1, 0, {}, {}};
+    Search search(problem, options);
+    search.run();
+    CHECK(search.board.solved());
+    CHECK(search.board.cost() == BruteForce(problem).optimum);
+    CHECK(!search.board.best() || is_valid(problem, *search.board.best()));
+    infeasible += !search.board.best();
+  }
+  CHECK(infeasible > 0);
+}
+
+// With no patience, groups are set aside and recalled all the time.
+void every_join_order_gives_one_optimum() {
+  int unfinished = 0, seed = 0;
+  for (; seed < 30; ++seed) {
+    const Problem problem = random_problem(seed, 6, 4);
+    Board reference, board;
+    Prover(problem, reference, kNoPoll).attempt({true}, kInfinity);
+    CHECK(reference.solved());
+    Prover prover(problem, board, kNoPoll);
+    for (int round = 0; !board.solved(); ++round, ++unfinished) {
+      prover.attempt({round % 3 == 2, 4.0 - round % 5, round % 2 * 0.1}, round * round * 100);
+      CHECK(board.bound() <= reference.cost());
+    }
+    CHECK(board.cost() == reference.cost());
+  }
+  CHECK(unfinished > 2 * seed);
+}
+
+void incremental_conflicts_equal_fresh_ones() {
+  const auto summary = [](Conflicts& conflicts) {
+    std::vector<std::tuple<Value, int, int, std::vector<int>, int>> all;
+    for (const auto* list : conflicts.lists()) {
+      for (const Conflict& c : *list) all.emplace_back(c.time, c.one, c.other, c.crowd, c.choice);
+    }
+    return all;
+  };
+  for (int seed = 0; seed < 20; ++seed) {
+    const Problem problem = random_problem(seed, 12, 4);
+    std::mt19937 random(seed);
+    Conflicts kept(problem, kNoPoll);
+    kept.focus(problem.jobs_by_entry());
+    for (int move = 0; move < 60; ++move) {
+      const int job = 1 + random() % 12, from = problem.first[job] + random() % 8;
+      const Value delay = random() % 40;
+      for (int e = problem.first[job]; e <= problem.last(job); ++e) {
+        kept.move(e, problem.earliest[e] + (e >= from ? delay : 0));
+      }
+      Conflicts fresh(problem, kNoPoll);
+      fresh.times = kept.times;
+      fresh.focus(problem.jobs_by_entry());
+      CHECK(summary(kept) == summary(fresh));
+    }
+  }
+}
+
+void improver_keeps_schedules_valid() {
+  int improved = 0, seed = 0;
+  for (; seed < 16; ++seed) {
+    const Problem problem = random_problem(seed, seed % 4 ? 8 : 30, 4);
+    Board board;
+    Improver improver(problem, board, seed, kNoPoll);
+    improver.step();
+    if (!board.best()) continue;
+    const Value first = board.cost();
+    board.suggest(problem.earliest);
+    while (improver.work < 600'000) {
+      CHECK(is_valid(problem, *board.best()));
+      improver.step();
+    }
+    improved += board.cost() < first;
+  }
+  CHECK(improved > seed / 2);
+}
+
+void threads_agree() {
+  for (int seed = 0; seed < 6; ++seed) {
+    const Problem problem = random_problem(seed, seed % 2 ? 7 : 30, 5);
+    Value cost = kInfinity, bound = 0;
+    for (int threads : {1, 3}) {
+      int reports = 0;
+      const Options options{600, threads, 0, {}, [&](const Board& board) {
+                              CHECK(!board.best() || is_valid(problem, *board.best()));
+                              return ++reports < 12;
+                            }};
+      Search search(problem, options);
+      search.run();
+      cost = std::min(cost, search.board.cost());
+      bound = std::max(bound, search.board.bound());
+    }
+    CHECK(bound <= cost);
+  }
+}
+
+}  // namespace
+
+int main(int, char** arguments) {
+  threads_agree();
+  if (arguments[1] && !std::strcmp(arguments[1], "threads")) return 0;
+  search_equals_brute_force();
+  every_join_order_gives_one_optimum();
+  incremental_conflicts_equal_fresh_ones();
+  improver_keeps_schedules_valid();
+}

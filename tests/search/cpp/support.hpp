@@ -1,0 +1,155 @@
+// Random problems, and a judge and a brute force that share nothing with the search.
+#pragma once
+
+#include <cstdio>
+#include <cstdlib>
+#include <random>
+
+#include "problem.hpp"
+
+#define CHECK(condition)                                                       \
+  if (!(condition)) {                                                          \
+    std::printf("%s:%d: seed %d: %s\n", __FILE__, __LINE__, seed, #condition); \
+    std::exit(1);                                                              \
+  }
+
+namespace linectl {
+
+// A line: even resources are stations, odd ones are links. Times are multiples of `unit`.
+inline Problem random_problem(int seed, int jobs, int stations, Value unit = 1) {
+  std::mt19937 random(seed);
+  const auto below = [&](int limit) { return static_cast<int>(random() % limit); };
+  Problem problem;
+  problem.first = {0, 1};
+  problem.earliest = problem.latest = problem.gap = {0};
+  for (int r = 0; r < 2 * stations - 1; ++r) problem.capacity.push_back(r % 2 || !below(4) ? 1 : 2);
+  problem.track_lists = {{0}, {1}};
+  problem.curves.assign(3, Curve{{}, Problem::cost_cap(jobs + 1)});
+  problem.curves[0].add(0, 1, 0);
+  problem.curves[1].add(0, 0, 5 * unit);
+  problem.curves[1].add(9 * unit, 0, 20 * unit);
+  problem.curves[2].add(0, 3, 0);
+  problem.curves[2].add(6 * unit, 1, 0);
+  int turning = -1;  // the use that the last job hands on
+  for (int job = 1; job <= jobs; ++job) {
+    const int curve = below(3), steps = 2 * stations - 1;
+    const bool standing = turning < 0 && job <= 2 && !below(3);
+    Value time = standing ? 0 : below(7 * jobs) * unit;
+    for (int step = 0; step <= steps; ++step) {
+      const int event = problem.events(), resource = job % 2 ? step : steps - 1 - step;
+      problem.earliest.push_back(time);
+      problem.latest.push_back(standing && !step ? time : kInfinity);
+      problem.gap.push_back(step == steps ? 0 : below(step % 2 ? 9 : 3) * unit);
+      if (step % 2 == 0) problem.terms.push_back({event, curve, time});
+      time += problem.gap.back();
+      if (step == 0 && turning >= 0) {
+        problem.uses[std::exchange(turning, -1)].end = event + 1;
+        problem.arcs.push_back({event - 1, event, unit});
+      } else if (step < steps) {
+        const int list = problem.capacity[resource] > 1 && !below(8) ? below(2) : -1;
+        problem.uses.push_back({resource, event, event + 1, list, step % 2 ? 0 : unit});
+      }
+      if (step % 2 && step < steps && !below(12)) {
+        const Value closes = time + (below(12) - 6) * unit;
+        problem.choices.push_back(
+            {{event + 1, kOrigin, -closes}, {kOrigin, event, closes + 9 * unit}});
+      }
+    }
+    problem.first.push_back(problem.events());
+    if (job < jobs && !below(6)) turning = count(problem.uses) - 1;
+    if (job > 1 && !below(8))
+      problem.arcs.push_back({problem.first[job - 1], problem.events() - 1, unit});
+  }
+  problem.index();
+  return problem;
+}
+
+inline bool overlap(const Problem& problem, int a, int b, const std::vector<Value>& times) {
+  return problem.uses[a].resource == problem.uses[b].resource &&
+         problem.before(a, b).slack(times) < 0 && problem.before(b, a).slack(times) < 0;
+}
+
+inline bool is_valid(const Problem& problem, const Schedule& schedule) {
+  const std::vector<Value>& times = schedule.times;
+  const auto holds = [&](Arc arc) { return arc.slack(times) >= 0; };
+  bool valid = std::all_of(problem.arcs.begin(), problem.arcs.end(), holds);
+  for (const auto& arcs : problem.choices) valid &= std::any_of(arcs.begin(), arcs.end(), holds);
+  for (int e = 0; e < problem.events(); ++e) {
+    valid &= problem.earliest[e] <= times[e] && times[e] <= problem.latest[e];
+    valid &= e == problem.last(problem.job_of[e]) || holds({e, e + 1, problem.gap[e]});
+  }
+  for (int a = 0; a < count(problem.uses); ++a) {
+    const Use& use = problem.uses[a];
+    const int track = schedule.tracks[a];
+    valid &= 0 <= track && track < problem.capacity[use.resource];
+    valid &= use.tracks < 0 || problem.track_lists[use.tracks][0] == track;
+    for (int b = 0; b < a; ++b)
+      valid &= schedule.tracks[b] != track || !overlap(problem, a, b, times);
+  }
+  return valid && schedule.cost == problem.cost(problem.jobs_by_entry(), times);
+}
+
+// Tries every track and every order that matters.
+class BruteForce {
+ public:
+  explicit BruteForce(const Problem& problem) : problem_(problem), arcs_(problem.arcs) {
+    for (int e = 0; e + 1 < problem.events(); ++e) {
+      if (problem.job_of[e] == problem.job_of[e + 1]) arcs_.push_back({e, e + 1, problem.gap[e]});
+    }
+    for (const Use& use : problem.uses) {
+      const bool open = use.tracks < 0 && problem.capacity[use.resource] > 1;
+      tracks_.push_back(open ? -1 : use.tracks < 0 ? 0 : problem.track_lists[use.tracks][0]);
+    }
+    explore(problem.earliest);
+  }
+
+  Value optimum = kInfinity;
+
+ private:
+  void explore(std::vector<Value> times) {
+    for (int pass = 0, changed = 1; std::exchange(changed, 0); ++pass) {
+      for (const Arc& arc : arcs_) {
+        if (arc.slack(times) >= 0) continue;
+        times[arc.head] = times[arc.tail] + arc.gap;
+        if (pass > problem_.events() || times[arc.head] > problem_.latest[arc.head]) return;
+        changed = 1;
+      }
+    }
+    const Value cost = problem_.cost(problem_.jobs_by_entry(), times);
+    if (cost >= optimum) return;
+    for (const auto& arcs : problem_.choices) {
+      if (arcs[0].slack(times) < 0 && arcs[1].slack(times) < 0)
+        return either(arcs[0], arcs[1], times);
+    }
+    int untracked = -1;
+    for (int a = 0; a < count(tracks_); ++a) {
+      for (int b = 0; b < count(tracks_); ++b) {
+        if (a == b || !overlap(problem_, a, b, times)) continue;
+        if (tracks_[a] < 0) {
+          untracked = a;
+        } else if (tracks_[a] == tracks_[b]) {
+          return either(problem_.before(a, b), problem_.before(b, a), times);
+        }
+      }
+    }
+    if (untracked < 0) return void(optimum = cost);
+    for (int track : {0, 1, -1}) {
+      tracks_[untracked] = track;
+      if (track >= 0) explore(times);
+    }
+  }
+
+  void either(Arc one, Arc other, const std::vector<Value>& times) {
+    for (const Arc& arc : {one, other}) {
+      arcs_.push_back(arc);
+      explore(times);
+      arcs_.pop_back();
+    }
+  }
+
+  const Problem& problem_;
+  std::vector<Arc> arcs_;
+  std::vector<int> tracks_;
+};
+
+}  // namespace linectl
