@@ -37,10 +37,12 @@ def cases(names: list[str]) -> list[tuple[Path, float]]:
 def run(path: Path, known: float, method: str, options: argparse.Namespace) -> str:
     problem, found = linectl.read(path), {}
 
+    goal = known * (1 + (options.within or 0) / 100)
+
     def listen(progress: linectl.Progress) -> None:
         if progress.cost is not None:
             found.setdefault(progress.cost, progress.seconds)
-            if options.within is not None and progress.cost <= known * (1 + options.within / 100):
+            if options.within is not None and progress.cost <= goal:
                 raise KeyboardInterrupt
 
     limits = options.time_limit, options.threads
@@ -52,6 +54,8 @@ def run(path: Path, known: float, method: str, options: argparse.Namespace) -> s
         assert not linectl.check(problem, plan)
         first, last = min(found.values()), found.get(plan.cost, plan.seconds)
         cost = f"{plan.cost:,g} | {100 * (plan.cost - known) / (known or 1):+.1f}% | {first:.1f} | {last:.1f}"
+    if options.within is not None and (plan.cost is None or plan.cost > goal):
+        sys.exit(f"{path.stem}: {method} ended at {plan.cost}, over {goal:g}")
     isolation._retire_all()  # so that the solvers' processes are counted
     peak = sum(resource.getrusage(who).ru_maxrss for who in (0, resource.RUSAGE_CHILDREN)) // 1024
     cells = (
@@ -76,7 +80,9 @@ def main() -> None:
     parser.add_argument("--time-limit", type=float, default=60)
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--within", type=float, help="stop this many per cent over the best known")
+    parser.add_argument(
+        "--within", type=float, help="stop this many per cent over the best known, or fail"
+    )
     options = parser.parse_args()
     print(
         "| case | method | best known | cost | over | first plan, s | last, s | bound | status | s | MB |"

@@ -66,20 +66,19 @@ class Neighbourhoods:
     def __init__(self, network: Network, picker: Reinsertion) -> None:
         self._network, self._picker = network, picker
         self._sizes = [18.0, 36.0, 3.5]  # two periods in the picker's scale, and a count of trains
-        self._started = time.perf_counter()
 
     def improve(self, board: Board, patience: int) -> None:
         """Search one neighbourhood a thread, until `patience` in a row have brought nothing."""
         pool = ThreadPoolExecutor(board.threads)
         running: dict[Future[float], tuple[Neighbourhood, int, Board]] = {}
         again: list[Neighbourhood] = []  # those whose gain came second, and was lost
-        idle = 0
+        idle, started = 0, time.perf_counter()
         try:
             while True:
                 while len(running) < board.threads and board.open and idle < patience:
                     assert board.best is not None
                     part = again.pop() if again else self._pick(board.best)
-                    seconds = min(0.5 + (time.perf_counter() - self._started) / 20, 5)
+                    seconds = min(0.4 + (time.perf_counter() - started) / 25, 5)
                     own = board.aside(seconds)
                     running[pool.submit(self._search, part, own)] = part, board.cost, own
                 if not running:

@@ -220,3 +220,9 @@ def test_a_line_loads_nothing_of_the_areas():
         [sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True
     )
     assert result.stdout == "[]\n", result.stderr
+
+
+def test_compare_takes_areas_and_displib():
+    result = run("compare", JUNCTION, saved(DISPLIB), "--methods", "auto,ari", "--workers", 1)
+    assert result.exit_code == 0
+    assert all(cost in result.stdout for cost in ("2,058.50", "2,995"))

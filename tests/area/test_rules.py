@@ -1,10 +1,15 @@
 """An area's rules, on cases small enough to work out."""
 
+import time
+
 import pytest
 
 import linectl
 from linectl import Area, Connection, Turnaround
+from linectl.area import roma
+from linectl.area.board import Board
 from linectl.area.checker import blocking_times
+from linectl.area.from_area import AreaNetwork
 from linectl.model.layout import AreaRoute, Block, Circuit, TrainType
 from linectl.model.service import AreaStop, AreaTrain, Passage
 
@@ -151,3 +156,13 @@ def test_the_examples(example, name, optimum):
     assert not linectl.check(area.replace(trains=[each.replace(delay=0) for each in area.trains]))
     plan = linectl.solve(area, time_limit=120, threads=1)
     assert (plan.status, plan.cost) == ("optimal", optimum)  # as RECIFE-MILP and RECIFE-CP prove
+
+
+def test_the_ramified_critical_path():
+    # 3 waits for 2. Train 1 is ahead of them with time to spare, and 4 is behind them all.
+    trains = train("1"), train("2", 100, weight=2), train("3", 110), train("4", 900)
+    network, board = AreaNetwork(track(*trains)).network, Board(time.perf_counter() + 60)
+    roma.run(network, board, None)
+    critical, ramified = roma.critical_steps(network, board.best)
+    assert {network.train_of[step] for step in critical} == {1, 2}
+    assert {network.train_of[step] for step in ramified} == {0, 1, 2}
