@@ -53,7 +53,8 @@ def run(path: Path, known: float, method: str, options: argparse.Namespace) -> s
     if plan.cost is not None:
         assert not linectl.check(problem, plan)
         first, last = min(found.values()), found.get(plan.cost, plan.seconds)
-        cost = f"{plan.cost:,g} | {100 * (plan.cost - known) / (known or 1):+.1f}% | {first:.1f} | {last:.1f}"
+        over = 100 * (plan.cost - known) / (known or 1)
+        cost = f"{plan.cost:,g} | {over:+.1f}% | {first:.1f} | {last:.1f}"
     if options.within is not None and (plan.cost is None or plan.cost > goal):
         sys.exit(f"{path.stem}: {method} ended at {plan.cost}, over {goal:g}")
     isolation._retire_all()  # so that the solvers' processes are counted
@@ -80,12 +81,10 @@ def main() -> None:
     parser.add_argument("--time-limit", type=float, default=60)
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument(
-        "--within", type=float, help="stop this many per cent over the best known, or fail"
-    )
+    parser.add_argument("--within", type=float, help="reach this %% over the best known, or fail")
     options = parser.parse_args()
     print(
-        "| case | method | best known | cost | over | first plan, s | last, s | bound | status | s | MB |"
+        "| case | method | best known | cost | over | first, s | best, s | bound | status | s | MB |"
     )
     print("|---|---|--:|--:|--:|--:|--:|--:|---|--:|--:|")
     for path, known in cases(options.names):
