@@ -3,8 +3,8 @@
 LINECTL_DATA=... python benchmarks/loop_replan.py [REPORTS]
 
 Trains enter late as in a study, and each move is reported up to 20 s behind the plan. Clock
-reports fill the day up to a little over REPORTS (10,000). Every plan is checked, and one in 100 must cost
-the same as a solve from scratch.
+reports fill the day up to at least REPORTS (10,000). Every plan is checked, and one in 100
+must cost the same as a solve from scratch.
 """
 
 import gc
@@ -47,7 +47,7 @@ def reports(dispatcher: linectl.Dispatcher, count: int) -> Iterator[dict[str, An
     case, rng = dispatcher.case, random.Random(1)
     delays = Scenarios(case, 1, DEFAULT_SHARE, DEFAULT_DISTRIBUTION).delays(1, case)
     events = [time for train in dispatcher.plan.trains for s in train.stops for time in s[1:3]]
-    tick = max((max(events) - min(events)) // max(count - len(events) // 2, 1), 1)
+    tick = max((max(events) - min(events)) // count, 1)
     now = min(events)
     while move := next_move(dispatcher.plan):
         due, kind, train, station = move

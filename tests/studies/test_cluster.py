@@ -83,7 +83,7 @@ def test_one_seed_gives_the_same_costs_everywhere_even_when_a_worker_is_killed(
         assert (proved_costs(result), workers[0].wait(60)) == (serial, -9)
         assert len((tmp_path / "results.csv.journal").read_text().splitlines()) == 1 + 60
 
-        monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 3)
+        monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 10)  # it also tries to reconnect that long
         with pytest.raises(InputError, match="lost the Dask scheduler"):
             study(case, 500, on_progress=killing(scheduler, 65), **options)
         monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.2)
