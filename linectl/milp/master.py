@@ -21,6 +21,7 @@ from linectl.schedule.problem import Arc
 
 FULL_BUDGET = 1e4  # the objective is scaled so that the budget is this, whatever the weights
 
+_FEW_JOBS = 12
 _MOST_SUBSETS = 20  # of one clique that is several trains too large
 
 
@@ -48,7 +49,7 @@ class Master:
         self._window = cache(lambda event: timeline.window(event, budget))
         self._binaries = binaries = Binaries(model, timeline, self._window)
         self._linked: dict[Switch, None] = {}
-        self._contradiction = False
+        self._contradiction, self._foresee = False, foresee
         self._circulating = self._contested_stations(knot) if compact else None
 
         timed = [literal.switch for each in knot.conflicts for literal in self._literals(each)]
@@ -132,8 +133,10 @@ class Master:
                 return [Literal(Switch(arcs[:1], arcs[1:]), value) for value in (True, False)]
             return [Literal(Switch((arc,)), True) for arc in arcs]
         pairs: Iterable[Pair]
-        if conflict.kind == Kind.LINE:  # settling it often moves it to the next section
-            pairs = [(members[0], members[1]), *orders.next_sections(*members)]
+        if conflict.kind == Kind.LINE:
+            pairs = [(members[0], members[1])]
+            if not self._foresee:  # settling it often moves it to the next section: save a round
+                pairs += orders.next_sections(*members)
         elif conflict.kind == Kind.COLOURING:
             pairs = [order for pair in conflict.meetings for order in (pair, pair[::-1])]
         elif self._circulating is None:
@@ -143,13 +146,11 @@ class Master:
         return [orders.before(*pair) for pair in pairs]
 
     def _foreseen(self, knot: Knot) -> Iterator[Switch]:
-        """Yield every switch between two trains that have been in a conflict together."""
-        rivals = {
-            pair: None
-            for conflict in knot.conflicts
-            if conflict.kind != Kind.CHOICE
-            for pair in combinations(sorted(conflict.jobs(self._timeline)), 2)
-        }
+        """Yield the switches of all pairs of trains; in a large knot, of the pairs in conflict."""
+        groups = [knot.jobs]
+        if len(knot.jobs) > _FEW_JOBS:
+            groups = [c.jobs(self._timeline) for c in knot.conflicts if c.kind != Kind.CHOICE]
+        rivals = {pair: None for jobs in groups for pair in combinations(sorted(jobs), 2)}
         for pair in rivals:
             for uses in self._timeline.uses_by_resource(set(pair)).values():
                 yield from (self._orders.before(*order).switch for order in permutations(uses, 2))

@@ -3,16 +3,18 @@
 import hashlib
 import os
 import re
+import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from linectl import formats
-from linectl.model import Case, InputError, values
+from linectl.model import Case, InputError, InputWarning, values
 from linectl.model.area import Area
 from linectl.model.displib import DisplibProblem
 from linectl.model.errors import quoted
+from linectl.rules.ranking import is_late
 from linectl.schedule.alone import alone_times
 from linectl.studies.journal import fingerprint
 
@@ -38,13 +40,10 @@ class Entry(NamedTuple):
         return hashlib.sha256(repr(self.case).encode(errors="replace")).hexdigest()[:24]
 
     def train_counts(self) -> dict[str, int]:
-        """Count the trains, and those that would be late somewhere even alone on the line."""
+        """Count the trains, and those that enter late or cannot make their next arrival."""
         if not isinstance(case := self.case, Case):
             return {} if case is None else {"trains": len(case.trains)}
-        late = sum(
-            any(v.due is not None and own[2 * n] > v.due for n, v in enumerate(route.visits))
-            for route, own in zip(case.routes, alone_times(case), strict=True)
-        )
+        late = sum(map(is_late, case.routes, alone_times(case)))
         return {"trains": len(case.routes), "late_trains": late}
 
 
@@ -141,7 +140,12 @@ def _entry(name: str, source: Source, reading: Mapping[str, Any]) -> Entry:
         if reading:
             raise InputError(f"{', '.join(reading)}: case {quoted(name)} has been read already")
         return Entry(name, source)
-    try:
-        return Entry(name, formats.read(source, **reading))
-    except InputError as error:
-        return Entry(name, None, str(error).encode(errors="backslashreplace").decode())
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        try:
+            entry = Entry(name, formats.read(source, **reading))
+        except InputError as error:
+            entry = Entry(name, None, str(error).encode(errors="backslashreplace").decode())
+    for each in caught:  # among many cases, a warning must say which it is about
+        warnings.warn(f"{name}: {each.message}", each.category, stacklevel=1)
+    return entry

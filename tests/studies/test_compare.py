@@ -1,6 +1,7 @@
 import csv
 import shutil
 import sys
+import warnings
 
 import pytest
 from click.testing import CliRunner
@@ -9,7 +10,8 @@ import linectl
 from linectl import InputError, Status, cli
 from linectl.studies.compare_cases import entries
 from tests.desk.cases import crossing
-from tests.support.data import LINES
+from tests.studies.waiting import wait_for
+from tests.support.data import DATA, LINES, needs_data
 
 TINY = LINES / "tiny.json"
 RULES = "fcfs,priority"
@@ -59,6 +61,28 @@ def test_local_workers_give_what_one_does():
     ]
     assert one.runs[0].progress[-1][1:] == (one.runs[0].cost, one.runs[0].bound)
     assert one.averages()["noncompact"] == (2, 2, (one.runs[0].seconds + one.runs[2].seconds) / 2)
+
+
+def test_the_milp_runs_on_a_dask_worker(tmp_path):
+    from tests.studies.test_cluster import address_in, node  # skips without Dask
+
+    with node("scheduler", tmp_path), node("worker", tmp_path):
+        address = wait_for(lambda: address_in(tmp_path / "scheduler.json"))
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*no workers")  # on a slow machine, not yet
+            (run,) = linectl.compare(TINY, "noncompact", 120, scheduler=address)
+    assert (run.status, run.cost) == ("optimal", 3450)
+
+
+@needs_data
+def test_a_warning_names_its_case():
+    with pytest.warns(linectl.InputWarning, match="^C5: train .* was dropped"):
+        entries(DATA / "sintef-xml/C5.xml", {})
+
+
+def test_areas_are_compared_by_their_own_methods():
+    runs = linectl.compare(LINES / "areas/junction.json", "ari,fcfs", 120, workers=1).runs
+    assert [(run.status, run.initial_rows) for run in runs] == [("feasible", None)] * 2
 
 
 def test_folders_give_their_cases_in_order_under_distinct_names(tmp_path):
