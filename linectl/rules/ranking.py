@@ -11,6 +11,8 @@ from linectl.schedule.translation import Translation
 
 Rank = tuple[float, ...]
 
+PATIENCE = 600  # seconds that a late train loses to others before it ranks with on-time trains
+
 
 class Rule:
     """First come, first served. The other rules refine it.
@@ -37,6 +39,24 @@ class Rule:
             ready = max(ready, times[gate - 1] + self._problem.gap[gate - 1])
         return ready, use
 
+    def jumps_queue(self, one: int, other: int, times: Sequence[int]) -> bool:
+        """Whether `one`, by leaving a loop before `other` arrives, takes a section out of turn.
+
+        `other` waits on the link that it comes by, so `one` must have used that link first.
+        """
+        uses, capacity = self._problem.uses, self._problem.capacity
+        approach = other - 1
+        if capacity[uses.resource[other]] == 1 or uses.end[approach] != uses.start[other]:
+            return False
+        return any(
+            uses.resource[beside] == uses.resource[approach]
+            and (uses.end[beside] == uses.start[one] or uses.start[beside] == uses.end[one])
+            and times[uses.end[beside]] > times[uses.start[approach]]
+            and self.rank(approach, times) < self.rank(beside, times)
+            for beside in (one - 1, one + 1)
+            if 0 <= beside < len(uses)
+        )
+
     def turn(self, use: int) -> Rank:
         """Return the place of a train's first use in the queue outside a jammed line."""
         return Rule.rank(self, use, self._problem.earliest)
@@ -47,7 +67,11 @@ class Rule:
 
 
 class Priority(Rule):
-    """On-time trains first, then the higher class, then the first to come."""
+    """On-time trains first, then the higher class, then the first to come.
+
+    A late train gives way only until it has lost `PATIENCE`. Else it could stand for hours on a
+    busy line, waiting for a gap between on-time trains.
+    """
 
     def __init__(self, translation: Translation) -> None:
         super().__init__(translation.problem)
@@ -55,12 +79,16 @@ class Priority(Rule):
         self._standing: list[Rank] = [()]  # by event
         for route, first in zip(case.routes, problem.first[1:], strict=False):
             events = 2 * len(route.visits)
-            late = _is_late(route, problem.earliest[first : first + events])
+            late = is_late(route, problem.earliest[first : first + events])
             self._standing += [(late, -route.train.weight, -_steepest(case, route))] * events
         self._standing += [(-1,)] * (len(problem.earliest) - len(self._standing))  # closures
 
     def rank(self, use: int, times: Sequence[int]) -> Rank:
-        return self._standing[self._problem.uses.start[use]] + super().rank(use, times)
+        gate = self._gate[use]
+        standing = self._standing[gate]
+        if standing[0] > 0 and times[gate] - self._problem.earliest[gate] >= PATIENCE:
+            standing = (False, *standing[1:])
+        return standing + super().rank(use, times)
 
 
 class TimetableOrder(Rule):
@@ -107,7 +135,7 @@ class TimetableOrder(Rule):
         return None if before(behind, use) in network.depth else (use, behind)
 
 
-def _is_late(route: Route, earliest: Sequence[int]) -> bool:
+def is_late(route: Route, earliest: Sequence[int]) -> bool:
     """Whether a train enters late or, once on the line, cannot make its next scheduled arrival."""
     if route.train.position is None:
         return route.entry > timetabled(route)[0][0]

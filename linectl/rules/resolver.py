@@ -4,6 +4,10 @@ Each conflict has a few ways out, of which every schedule takes one. If none is 
 to blame are remembered and the latest of them is taken back. So the resolver ends with a schedule,
 or with a proof that there is none.
 
+A way out of a full loop may be open only by sending a train back out of a section that it was given.
+A dispatcher would rather not have let the last train in, so that too is treated as a dead end at
+first. Such a dead end is only a preference, and is no part of any proof.
+
 A line with far more trains than it can carry makes that slow. The resolver can then give up, and
 be run again with only so many trains let onto the line at once.
 """
@@ -18,6 +22,8 @@ from linectl.rules.occupancy import Occupancy
 from linectl.rules.ranking import Rule
 from linectl.schedule.problem import ORIGIN, Arc, Outcome, Problem, Schedule
 
+_Learned = dict[Arc, list[DeadEnd]]  # dead ends, under each of their decisions
+
 
 class Resolver:
     """One run of a rule. An item is a use or, numbered from -1 down, one of the choices."""
@@ -29,7 +35,9 @@ class Resolver:
         self._occupancy = Occupancy(problem, self._network.times)
         self._choices = list(problem.choices)
         self._moves = 0
-        self._dead_ends: dict[Arc, list[DeadEnd]] = {}  # under each of their decisions
+        self._dead_ends: _Learned = {}
+        self._unwise: _Learned = {}  # the dead ends that are only preferences
+        self._second_thoughts = 100 + len(problem.earliest) // 100  # how many more of those
         self._counts = {"decisions": 0, "dead_ends": 0}
         self._queue: list[tuple[int, int]] = []  # the items to look at, by time
         self._queued: dict[int, int] = {}  # by item; other entries of the queue are stale
@@ -74,8 +82,11 @@ class Resolver:
             if self._queued.get(item) != at:
                 continue
             del self._queued[item]
-            if ways_out := self._ways_out(item):
-                if not self._take_one(ways_out):
+            in_turn, out_of_turn = self._ways_out(item)
+            if in_turn or out_of_turn:
+                if not (
+                    self._keep_turns(in_turn, out_of_turn) or self._take(in_turn + out_of_turn)
+                ):
                     return Status.INFEASIBLE
                 self._look_again(item)
                 if not persistent and self._is_jammed():
@@ -133,50 +144,75 @@ class Resolver:
         self._moves += len(moved)
         moved.clear()
 
-    def _ways_out(self, item: int) -> list[Arc]:
-        """Return the ways out of an item's conflict, the rule's favourite first, if it has one."""
+    def _ways_out(self, item: int) -> tuple[list[Arc], list[Arc]]:
+        """Return the ways out of an item's conflict, best first: those in turn, and the rest."""
         network, uses = self._network, self._problem.uses
         if item < 0:
             choice = self._choices[~item]
-            return [] if any(map(network.holds, choice)) else list(choice)
+            return [] if any(map(network.holds, choice)) else list(choice), []
         if order := self._rule.broken_order(item, network):
-            return [uses.before(*order), uses.before(*reversed(order))]
-        crowd = self._occupancy.seat(item)
-        if not crowd:
-            return []
-        times, overlap = network.times, self._occupancy.overlap
-        waiting = sorted(crowd, key=lambda use: self._rule.rank(use, times), reverse=True)
-        crowd.sort(key=lambda use: times[uses.end[use]])
-        return [
-            uses.before(one, other)
-            for other in waiting
-            for one in crowd
-            if one != other and overlap(one, other)
-        ]
+            return [uses.before(*order), uses.before(*reversed(order))], []
+        ways: tuple[list[Arc], list[Arc]] = [], []
+        if crowd := self._occupancy.seat(item):
+            times, overlap = network.times, self._occupancy.overlap
+            waiting = sorted(crowd, key=lambda use: self._rule.rank(use, times), reverse=True)
+            crowd.sort(key=lambda use: times[uses.end[use]])
+            for other in waiting:
+                for one in crowd:
+                    if one != other and overlap(one, other):
+                        jumps = self._rule.jumps_queue(one, other, times)
+                        ways[jumps].append(uses.before(one, other))
+        return ways
 
-    def _take_one(self, ways_out: list[Arc]) -> bool:
-        """Take the first open way, or else back out. Return False if there is nothing to undo."""
-        network, decisions, jobs = self._network, set[Arc](), set[int]()
-        for arc in ways_out:
-            dead_end = self._known_dead_end(arc) or network.decide(arc)
-            if dead_end is None:
-                self._counts["decisions"] += 1
-                return True
-            decisions |= dead_end.decisions - {arc}
-            jobs |= dead_end.jobs | {network.job[arc.tail], network.job[arc.head]}
-        self._counts["dead_ends"] += 1
-        if not decisions:
-            self.culprits = frozenset(jobs)
+    def _keep_turns(self, in_turn: list[Arc], out_of_turn: list[Arc]) -> bool:
+        """Take a way that is in turn, or back out to open one. Return whether either was done."""
+        if not self._second_thoughts or not (out_of_turn or self._unwise.keys() & in_turn):
             return False
-        learned = DeadEnd(frozenset(decisions), frozenset(jobs))
-        for arc in decisions:
-            self._dead_ends.setdefault(arc, []).append(learned)
-        network.take_back(max(network.depth[arc] for arc in decisions))
+        blocked = self._decide_one(in_turn, self._dead_ends, self._unwise)
+        if blocked is None:
+            return True
+        if not blocked.decisions:
+            return False
+        latest = max(blocked.decisions, key=self._network.depth.__getitem__)
+        if self._known(latest, self._unwise):  # it was taken for want of anything better
+            return False
+        self._second_thoughts -= 1
+        self._back_out(blocked, self._unwise)
         return True
 
-    def _known_dead_end(self, arc: Arc) -> DeadEnd | None:
+    def _take(self, ways_out: list[Arc]) -> bool:
+        """Take the first open way, or else back out. Return False if there is nothing to undo."""
+        blocked = self._decide_one(ways_out, self._dead_ends)
+        if blocked is None:
+            return True
+        self._counts["dead_ends"] += 1
+        if not blocked.decisions:
+            self.culprits = blocked.jobs
+            return False
+        self._back_out(blocked, self._dead_ends)
+        return True
+
+    def _decide_one(self, ways_out: list[Arc], *learned: _Learned) -> DeadEnd | None:
+        """Take the first open way, or return what is in the way of them all."""
+        network, decisions, jobs = self._network, set[Arc](), set[int]()
+        for arc in ways_out:
+            dead_end = self._known(arc, *learned) or network.decide(arc)
+            if dead_end is None:
+                self._counts["decisions"] += 1
+                return None
+            decisions |= dead_end.decisions - {arc}
+            jobs |= dead_end.jobs | {network.job[arc.tail], network.job[arc.head]}
+        return DeadEnd(frozenset(decisions), frozenset(jobs))
+
+    def _back_out(self, dead_end: DeadEnd, learned: _Learned) -> None:
+        for arc in dead_end.decisions:
+            learned.setdefault(arc, []).append(dead_end)
+        self._network.take_back(max(self._network.depth[arc] for arc in dead_end.decisions))
+
+    def _known(self, arc: Arc, *learned: _Learned) -> DeadEnd | None:
         in_force = self._network.depth
-        for dead_end in self._dead_ends.get(arc, ()):
-            if all(other in in_force or other == arc for other in dead_end.decisions):
-                return dead_end
+        for dead_ends in learned:
+            for dead_end in dead_ends.get(arc, ()):
+                if all(other in in_force or other == arc for other in dead_end.decisions):
+                    return dead_end
         return None

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 from hypothesis import given, settings
 
@@ -10,6 +12,8 @@ from tests.desk.enumeration import needless_waits, overruled_case
 from tests.support.brute_force import brute_force
 from tests.support.data import assert_outside_check, needs_data, optima
 from tests.support.random_cases import random_case, seeds
+
+VALLEY = Path(__file__).parents[2] / "lines" / "valley"
 
 
 def one_link(*trains, **options):
@@ -65,6 +69,28 @@ def test_priority_puts_the_on_time_train_first_then_the_heavier_then_the_steeper
     case = one_link(light, train("dear", "BA", 50, cost="dear"), costs={"dear": [Piece(0, 3)]})
     assert starts_first(case, "priority") == "dear"
     assert starts_first(one_link(light, train("equal", "BA", 50)), "priority") == "light"
+
+
+def test_priority_does_not_keep_a_late_train_waiting_all_day():
+    # On-time trains leave the link free for 50 s at a time, and `late` needs 100 s.
+    stream = [train(f"t{n}", "BA", 150 * n) for n in range(40)]
+    plan = linectl.solve(one_link(train("late", "AB", 0, delay=10), *stream), "priority")
+    assert plan.train("late").stops[0].departure == 700  # the first gap after it has lost 600 s
+
+
+def test_a_follower_waits_outside_a_loop_that_an_opposing_train_is_on_its_way_to():
+    # 103 must not take the last track at Millbrook, beside 101, while 102 comes the other way.
+    plan = linectl.solve(linectl.read(VALLEY, delays={"102": 0}), "fcfs")
+    assert plan.train("102").stops[-1].arrival == 7 * 3600 + 35 * 60
+    assert plan.cost == 6451
+
+
+def test_fcfs_holds_back_the_last_train_to_come_and_not_those_long_under_way():
+    # Were 106 let on towards Stonebridge, four trains would have to stand aside for it.
+    case = linectl.read(VALLEY, delays={"101": 0, "102": 826, "103": 891, "104": 575})
+    plan = linectl.solve(case, "fcfs")
+    assert plan.train("102").stops[-1].arrival < plan.train("106").stops[-1].arrival
+    assert plan.cost < 1.3 * 14_653  # the optimum
 
 
 @pytest.mark.parametrize("rule", RULES)
