@@ -83,9 +83,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--within", type=float, help="reach this %% over the best known, or fail")
     options = parser.parse_args()
-    print(
-        "| case | method | best known | cost | over | first, s | best, s | bound | status | s | MB |"
-    )
+    print("| case | method | known | cost | over | first, s | best, s | bound | status | s | MB |")
     print("|---|---|--:|--:|--:|--:|--:|--:|---|--:|--:|")
     for path, known in cases(options.names):
         for method in METHODS if options.methods == "all" else options.methods.split(","):
