@@ -22,11 +22,15 @@ class Improver {
       best_seen_ = best->cost;
       adopt(base_ = best);
     }
+    if (best_seen_ < std::exchange(last_best_, best_seen_)) improved_at_ = work;
     if (work >= next_sweep_) return sweep();
     if (work >= next_repair_ && board_.relaxed() != repaired_) return repair();
     if (stale_ < current_->changed_jobs() / 2 + 5) return polish();
     kick();
   }
+
+  // Whether it has long found nothing better.
+  bool exhausted() const { return work > 4 * improved_at_ + 150'000'000; }
 
   std::int64_t work = 0;
 
@@ -158,11 +162,11 @@ class Improver {
   Board& board_;
   Poll poll_;
   std::mt19937_64 random_;
-  std::int64_t patience_ = 1000, next_sweep_ = 0, next_repair_ = 0;
+  std::int64_t patience_ = 1000, next_sweep_ = 0, next_repair_ = 0, improved_at_ = 0;
   std::shared_ptr<const std::vector<Value>> repaired_;
   std::shared_ptr<const Schedule> base_;  // as good as the best; kicks start from it
   std::optional<Neighbourhoods> current_;
-  Value best_seen_ = kInfinity;
+  Value best_seen_ = kInfinity, last_best_ = kInfinity;
   std::array<double, Neighbourhoods::kKinds> sizes_{4, 2, 2};
   int stale_ = 0, width_ = 1;
   bool jammed_ = false;

@@ -9,7 +9,7 @@ namespace linectl {
 // Turns are measured in counted work, never by the clock, so one thread always repeats itself.
 class Worker {
  public:
-  static constexpr std::int64_t kHeadStart = 300'000;  // of work; most proofs are over by then
+  static constexpr double kHeadStart = 150'000;  // of work; most proofs are over by then
 
   // The lead worker joins groups backwards in time: the solver branches forwards, so what it has
   // yet to decide is mostly a group whose optimum it knows. That suits one dense knot. The others
@@ -36,10 +36,8 @@ class Worker {
           role_ != kHelper && backwards.work <= varied.work * (role_ == kLead ? 4 : 1);
       Track& track = back ? backwards : varied;
       const std::int64_t before = prover_.work();
-      prover_.attempt(back      ? JoinOrder{true}
-                      : round++ ? random_order()
-                                : JoinOrder{},
-                      static_cast<std::int64_t>(track.patience));
+      const JoinOrder order = back || !round++ ? JoinOrder{back} : random_order();
+      prover_.attempt(order, static_cast<std::int64_t>(track.patience));
       track.work += prover_.work() - before;
       track.patience = std::min(track.patience * (back ? 3 : 1.3), 1e15);
     }
@@ -60,11 +58,10 @@ class Worker {
   void take_turns() {
     poll_();
     if (role_ == kLead) return;
-    const std::int64_t head_start = role_ == kAlone ? kHeadStart : -kHeadStart;
-    while (improver_.work < (prover_.work() - head_start) * (role_ == kAlone ? 0.5 : 2)) {
-      improver_.step();
-      poll_();
-    }
+    const double share = (role_ == kAlone ? 0.5 : 2) * (improver_.exhausted() ? 0.2 : 1);
+    allowance_ +=
+        share * static_cast<double>(prover_.work() - std::exchange(shared_, prover_.work()));
+    for (; static_cast<double>(improver_.work) < allowance_; poll_()) improver_.step();
   }
 
   const Problem& problem_;
@@ -74,6 +71,8 @@ class Worker {
   std::mt19937_64 random_;
   Improver improver_;
   Prover prover_;
+  std::int64_t shared_ = 0;  // the prover's work for which the improver has had its share
+  double allowance_ = role_ == kAlone ? -kHeadStart : 2 * kHeadStart;
 };
 
 }  // namespace linectl
