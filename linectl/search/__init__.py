@@ -25,7 +25,7 @@ def run(problem: Problem, settings: Settings, shift: int = 0) -> Outcome:
         settings.threads,
         settings.seed,
         settings.hint or (),
-        on_schedule and (lambda better: on_schedule(Schedule(*better))),
+        (lambda better: on_schedule(Schedule(*better))) if on_schedule else None,
         settings.on_progress,
     )
     if found is None:
