@@ -7,7 +7,7 @@ import pytest
 
 import linectl
 from linectl import LinkClosure
-from tests.support.busy_lines import invented_line
+from tests.support.busy_lines import invented_line, tangled_line
 
 FOREVER = 3600  # a test that waits for this limit has failed
 
@@ -93,3 +93,11 @@ def test_a_blocked_line_soon_beats_first_come_first_served():
             raise KeyboardInterrupt
 
     assert linectl.solve(case, "search", 120, 1, on_progress=listen).cost < rule.cost
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_improvements_keep_every_kind_of_restriction(seed):
+    case, seen = tangled_line(seed), []
+    linectl.solve(case, "search", 1, 2, on_plan=stop_at(12, seen))
+    assert seen
+    assert not any(linectl.check(case, better) for better in seen)
