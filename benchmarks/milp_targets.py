@@ -28,9 +28,10 @@ def measure(cases, method, **options):
         assert run.seconds <= 15, run
     slowest = max(comparison, key=lambda run: run.seconds)
     restarts = sum("begun again" in run.proof for run in comparison)
+    mean = comparison.averages()[method].seconds
     print(
         f"| {method} | {' '.join(options.values()) or 'defaults'} | {len(comparison)} proved "
-        f"| {comparison.averages()[method].seconds:.2f} s | {slowest.seconds:.2f} s, {slowest.case} "
+        f"| {mean:.2f} s | {slowest.seconds:.2f} s, {slowest.case} "
         f"| {restarts} restarts |",
         flush=True,
     )

@@ -5,6 +5,7 @@ A model is built, solved once and thrown away: CBC keeps state from one solve to
 
 import math
 import os
+import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -78,12 +79,16 @@ def optimize(
         _set_up_cbc(model, plain)
     else:
         model.threads = 1
+    started = time.perf_counter()
     status = model.optimize(
         max_seconds=min(max(seconds, 0.01), 1e8), max_nodes=nodes or mip.INT_MAX
     )
     if errors:
         raise errors[0]
-    return _result(model, status, math.inf if cutoff is None else cutoff)
+    result = _result(model, status, math.inf if cutoff is None else cutoff)
+    if result.finished and time.perf_counter() - started >= seconds:
+        return Result(False, -math.inf, result.solutions)  # an LP cut short can pass for infeasible
+    return result
 
 
 def _result(model: Model, status: Any, cutoff: float) -> Result:

@@ -102,7 +102,10 @@ class _Worker:
             if worker._timer:
                 worker._timer.cancel()
             return worker
-        return cls(idle)
+        try:
+            return cls(idle)
+        except OSError as error:
+            raise Crash(f"the solver's process did not start: {error}") from None
 
     def ask(self, request: object) -> queue.SimpleQueue[tuple[str, Any]]:
         """Send a request, and return the queue on which the replies arrive."""

@@ -6,6 +6,7 @@ Plans, bounds and conflicts arrive as they are found. So a time-out, Ctrl-C or a
 import math
 import time
 import warnings
+from contextlib import suppress
 
 from linectl.milp import isolation, plans
 from linectl.milp.messages import Found, Risk, Setup, Standing, Task
@@ -26,7 +27,8 @@ _HOW = {
 
 def load(solver: str, compact: bool, deadline: float) -> None:
     """Have a child ready with the solver loaded, or raise an InputError if it is missing."""
-    isolation.call(f"{_CHILD}:load", solver, compact, deadline=deadline)
+    with suppress(isolation.Overrun, isolation.Crash):  # a solve has its own answer to these
+        isolation.call(f"{_CHILD}:load", solver, compact, deadline=deadline)
 
 
 class Supervisor:
@@ -64,9 +66,17 @@ class Supervisor:
         )
 
     def _prove(self) -> tuple[Status, str | None]:
+        verdict = self._start()
+        if verdict is None:
+            status = self._generate()
+            return status, None if status == Status.UNKNOWN else self._proof()
+        if self._setup.solver != "cbc":  # a missing one is refused even if this case needs none
+            load(self._setup.solver, False, self._settings.deadline)
+        return verdict
+
+    def _start(self) -> tuple[Status, str | None] | None:
+        """Find a first plan and bound. Return the status and its proof, if those settle it."""
         problem, settings = self._problem, self._settings
-        if settings.solver != "cbc":  # a missing solver is refused even if this case needs none
-            load(settings.solver, False, settings.deadline)
         timeline = Timeline(problem)
         if not timeline.feasible:
             return Status.INFEASIBLE, "the fixed precedences clash"
@@ -80,8 +90,7 @@ class Supervisor:
             self._start_from(first.schedule)
         if self._cost <= self._bound:
             return Status.OPTIMAL, "a plan costs no more than the trains' earliest times"
-        status = self._generate()
-        return status, None if status == Status.UNKNOWN else self._proof()
+        return None
 
     def _after(self, share: float) -> float:
         now = time.perf_counter()
@@ -110,8 +119,8 @@ class Supervisor:
                 if self._patience >= deadline:
                     raise
                 self._failures.append("the solver hung")
-            except isolation.Crash as crash:
-                self._failures.append(str(crash))
+            except (isolation.Crash, MemoryError) as crash:
+                self._failures.append(str(crash) or "memory ran out")
             if self._setup.last_try:
                 message = f"{SOLVERS[self._setup.solver]} failed, so nothing is proved"
                 warnings.warn(f"{message}: {self._failures[-1]}", RuntimeWarning, stacklevel=1)

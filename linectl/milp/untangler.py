@@ -16,6 +16,7 @@ from linectl.milp.timeline import Timeline
 _PRECISION = 1e-7  # of a knot's cost
 _COARSE = 100  # a budget this many times the optimum scales the objective too coarsely for a proof
 _NODES = 500, 10_000  # for a master's first two solves, as new conflicts would undo a long proof
+_GRACE_SECONDS = 0.5  # past its own time limit, before a lazy solve counts as hung
 _LAZY_NODES, _LAZY_SHARE, _LAZY_SECONDS = 200, 0.1, 10.0
 
 
@@ -34,7 +35,7 @@ class Untangler:
         master = self._master(knot, budget, foresee=True)
         if master.size["binaries"]:
             seconds = min(_LAZY_SHARE * findings.seconds_left(), _LAZY_SECONDS)
-            findings.tell(Risk(1.5 * seconds))
+            findings.tell(Risk(seconds + _GRACE_SECONDS))
             self._optimize(knot, master, seconds, _LAZY_NODES, "lazy")
             findings.tell(Risk(None))
 

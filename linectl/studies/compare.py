@@ -3,12 +3,12 @@
 import importlib
 import time
 from collections.abc import Callable, Iterable
-from contextlib import closing, suppress
+from contextlib import closing
 from typing import Any, NamedTuple
 
 from linectl import methods as known
 from linectl.formats.files import PathLike
-from linectl.milp import isolation, supervisor
+from linectl.milp import supervisor
 from linectl.milp.options import checked_separation
 from linectl.model import Case, InputError, Plan, Progress, values
 from linectl.model.errors import quoted, suggestion
@@ -116,8 +116,7 @@ def _warm_up(method: str, solver: str) -> None:
     """Load before the clock starts, so that a method's first run is timed like its others."""
     importlib.import_module("linectl.desk.impasse")
     if method in _MILPS:
-        with suppress(isolation.Overrun, isolation.Crash):  # the solve will meet it too
-            supervisor.load(solver, method == "compact", time.perf_counter() + _LOAD_SECONDS)
+        supervisor.load(solver, method == "compact", time.perf_counter() + _LOAD_SECONDS)
 
 
 def _record(options: dict[str, Any], task: _Task) -> Record:

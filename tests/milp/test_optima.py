@@ -12,7 +12,7 @@ from tests.desk.cases import crossing, line, train
 from tests.milp.extremes import extreme_case
 from tests.milp.support import each_method, each_setup, proved, without_first_plan
 from tests.support.brute_force import brute_force
-from tests.support.data import DATA, assert_outside_check, needs_data, optima
+from tests.support.data import assert_outside_check, needs_data, optima
 from tests.support.random_cases import random_case
 
 SEEDS = range(settings().max_examples)
@@ -107,4 +107,4 @@ def test_real_snapshots(method, separation, tmp_path):
         plan = linectl.solve(linectl.read(path), method, 120, separation=separation)
         assert (plan.status, plan.cost) == ("optimal", pytest.approx(optimum)), path
     linectl.write(plan, tmp_path / "plan.json")
-    assert_outside_check(DATA / path, tmp_path / "plan.json")
+    assert_outside_check(path, tmp_path / "plan.json")

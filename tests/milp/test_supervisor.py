@@ -69,6 +69,13 @@ def test_a_solver_that_keeps_failing_proves_nothing(faulty):
     assert outcome.bound <= OPTIMUM
 
 
+def test_a_child_that_cannot_start_leaves_the_first_plan(monkeypatch, tmp_path):
+    monkeypatch.setattr(supervisor, "_CHILD", "of.which.none.is.idle")
+    monkeypatch.setattr("sys.executable", str(tmp_path / "gone"))
+    with pytest.warns(RuntimeWarning, match="did not start"):
+        assert cost(run(PROBLEM)) == FIRST_COME
+
+
 def test_a_time_out_gives_the_best_plan_and_a_bound(faulty):
     started = time.perf_counter()
     outcome = faulty("hang", seconds=2)
