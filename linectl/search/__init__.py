@@ -1,5 +1,6 @@
 """The compiled exact search: a thin face over cpp/. docs/search.md describes the algorithm."""
 
+import os
 import time
 
 from linectl import _core
@@ -22,7 +23,7 @@ def run(problem: Problem, settings: Settings, shift: int = 0) -> Outcome:
         curves,
         shift,
         settings.deadline - time.perf_counter() - _AFTERWARDS * len(problem.earliest),
-        settings.threads,
+        _threads(settings.threads, len(problem.earliest)),
         settings.seed,
         settings.hint or (),
         (lambda better: on_schedule(Schedule(*better))) if on_schedule else None,
@@ -44,3 +45,8 @@ def run(problem: Problem, settings: Settings, shift: int = 0) -> Outcome:
         statistics=statistics,
         interrupted=interrupted,
     )
+
+
+def _threads(wanted: int, events: int) -> int:
+    """Each thread has a solver of its own, and too many would starve the one that keeps time."""
+    return min(wanted, 2 * (os.cpu_count() or 1) + 2, 2 + 2_000_000 // events)
