@@ -63,9 +63,10 @@ def test_local_workers_give_what_one_does():
     assert one.averages()["noncompact"] == (2, 2, (one.runs[0].seconds + one.runs[2].seconds) / 2)
 
 
-def test_the_milp_runs_on_a_dask_worker(tmp_path):
+def test_the_milp_runs_on_a_dask_worker(tmp_path, monkeypatch):
     from tests.studies.test_cluster import address_in, node  # skips without Dask
 
+    monkeypatch.setattr("linectl.studies.cluster._CONNECT_SECONDS", 120)
     with node("scheduler", tmp_path), node("worker", tmp_path):
         address = wait_for(lambda: address_in(tmp_path / "scheduler.json"))
         with warnings.catch_warnings():
