@@ -7,7 +7,8 @@ from typing import NamedTuple
 from linectl.model import clock
 from linectl.model.area import Area, Leg
 from linectl.model.service import AreaTrain, Passage, Run
-from linectl.schedule.checker import Conflict, period
+from linectl.schedule.checker import Conflict
+from linectl.schedule.overlaps import period
 
 
 class Blocking(NamedTuple):

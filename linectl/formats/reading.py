@@ -1,8 +1,10 @@
 """Recognise a source by its content, and hand it to its format's reader."""
 
 import datetime as dt
+import gc
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
@@ -56,7 +58,7 @@ def read(
         double_track,
         realtime,
     )
-    with within(path):
+    with within(path), _no_collection():
         imported = _import(path, options)
         routed.check_kind(imported.case if isinstance(imported, Imported) else imported, kind)
         if not isinstance(imported, Imported):
@@ -68,7 +70,7 @@ def read(
 
 def read_plan(path: PathLike) -> Plan:
     """Read a JSON plan file. `check` says whether the plan is valid."""
-    with within(path):
+    with within(path), _no_collection():
         data = files.read_bytes(path)
         if data.startswith(ZIP) or (_first_mark(data) not in "{[" and _is_table(path)):
             raise InputError("a plan in a table cannot be read back. Write it with -o plan.json")
@@ -87,6 +89,18 @@ def is_source(path: PathLike) -> bool:
     with within(path):
         bundle = Bundle(Path(path))
     return is_feed(bundle) or holds_tables(bundle)
+
+
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """Pause the cycle collector, which would scan a large file's rows over and over."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 def _import(path: PathLike, options: Options) -> "Imported | Area | DisplibProblem":

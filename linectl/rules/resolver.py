@@ -4,8 +4,8 @@ Each conflict has a few ways out, of which every schedule takes one. If none is 
 to blame are remembered and the latest of them is taken back. So the resolver ends with a schedule,
 or with a proof that there is none.
 
-A way out of a full loop may be open only by sending a train back out of a section that it was given.
-A dispatcher would rather not have let the last train in, so that too is treated as a dead end at
+The only way out of a full loop may be to take a section from the train that was given it. A
+dispatcher would rather not have let the last train in, so that too is treated as a dead end at
 first. Such a dead end is only a preference, and is no part of any proof.
 
 A line with far more trains than it can carry makes that slow. The resolver can then give up, and

@@ -108,7 +108,7 @@ class Account:
         }[wait.cause]
 
     def _run(self, route: Route, stops: Sequence[PlannedStop], alone: list[int]) -> Run:
-        calls, final = [], None
+        calls, final = list[Call](), None
         weight, curves = route.train.weight, self.case.curves
         for visit, stop, earliest in zip(route.visits, stops, alone[::2], strict=True):
             due, leaves = visit.due, visit.stop.departure if visit.stop else None

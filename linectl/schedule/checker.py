@@ -1,6 +1,5 @@
 """The judge of plans. It reads the rules off the case, and shares no logic with the solvers."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
@@ -17,9 +16,9 @@ from linectl.model import (
     clock,
     curve_cost,
 )
+from linectl.schedule.overlaps import Hold, holding, overlaps
 
 Rows = Sequence[Sequence[PlannedStop]]  # by route and visit
-Hold = tuple[int, int, str]  # from, until, train
 
 
 @frozen
@@ -65,9 +64,9 @@ def judge_rows(case: Case, rows: Rows) -> tuple[list[Conflict], float]:
         _take_tracks(case, route, stops, kept, on_track, faults)
     for (station, track), holds in on_track.items():
         name = case.line.ids[station]
-        for one, other, start, end in overlaps(holds):
-            message = f"{one} and {other} both hold track {track} at {name} {period(start, end)}"
-            faults.append(Conflict("station", message, (one, other), (name,), start, end))
+        for names, start, end in overlaps(holds):
+            message = holding(names, f"track {track} at {name}", start, end)
+            faults.append(Conflict("station", message, names, (name,), start, end))
     faults += _closed_tracks(case, on_track)
     faults += link_conflicts(case, rows)
     faults += broken_ties(case, rows)
@@ -83,7 +82,7 @@ def judge_rows(case: Case, rows: Rows) -> tuple[list[Conflict], float]:
 
 
 def link_conflicts(case: Case, rows: Rows) -> Iterator[Conflict]:
-    """Yield each pair of trains on one link's track at once, and each train on a closed link."""
+    """Yield the trains on one link's track at once, and each train on a closed link."""
     line, headway = case.line, case.headway
     up: list[list[Hold]] = [[] for _ in line.ids[1:]]
     down = [[] if link in line.double else holds for link, holds in enumerate(up)]
@@ -96,9 +95,9 @@ def link_conflicts(case: Case, rows: Rows) -> Iterator[Conflict]:
             link, left = link + step, departure
     for link, holds in [*enumerate(up), *((link, down[link]) for link in line.double)]:
         ends = line.ids[link : link + 2]
-        for one, other, start, end in overlaps(holds):
-            message = f"{one} and {other} both hold {line.link_name(link)} {period(start, end)}"
-            yield Conflict("link", message, (one, other), ends, start, end)
+        for names, start, end in overlaps(holds):
+            message = holding(names, line.link_name(link), start, end)
+            yield Conflict("link", message, names, ends, start, end)
         for closure in case.ties.closed_links.get(link, ()):
             for start, end, name in holds:
                 if start < closure.until and end - headway > closure.start:
@@ -125,23 +124,6 @@ def broken_ties(case: Case, rows: Rows) -> Iterator[Conflict]:
         if left < pin.until:
             message = f"{pin.train} leaves at {clock(left)}, against {pin}"
             yield Conflict("pin", message, (pin.train,), (pin.station,), left, pin.until)
-
-
-def overlaps(holds: list[Hold]) -> Iterator[tuple[str, str, int, int]]:
-    """Yield each two trains whose holds overlap, and when."""
-    holds.sort()
-    reach = -math.inf
-    for index, (start, end, name) in enumerate(holds):
-        if start < reach:
-            for other_start, other_end, other in holds[:index]:
-                if start < other_end and other_start < end:
-                    yield other, name, start, min(end, other_end)
-        if end > reach:
-            reach = end
-
-
-def period(start: int, end: int) -> str:
-    return f"from {clock(start)} until {clock(end)}"
 
 
 def _wrong_trains(case: Case, plan: Plan) -> Iterator[Conflict]:

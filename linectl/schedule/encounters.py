@@ -1,6 +1,7 @@
 """Where trains meet and overtake, in a plan and in the timetable."""
 
 from collections.abc import Iterator
+from heapq import heappop, heappush
 from typing import NamedTuple
 
 from linectl.model import Case, PlannedStop, Route
@@ -43,11 +44,16 @@ def timetable(case: Case, route: Route) -> tuple[PlannedStop, ...]:
 
 def encounters(case: Case, rows: Rows, timetables: Rows) -> list[Encounter]:
     """Return the meets and overtakes of `rows` by time. Passing on double track is no meet."""
+    planned = list(_found(case, rows))
+    partners: dict[str, set[str]] = {route.train.id: set() for route in case.routes}
+    for each in planned:
+        partners[each.one].add(each.other)
+        partners[each.other].add(each.one)
     scheduled: dict[tuple[str, frozenset[str]], list[str]] = {}
-    for each in _found(case, timetables, from_position=False):
+    for each in _found(case, timetables, partners):
         scheduled.setdefault((each.kind, frozenset(each[1:3])), []).append(each.station)
     found = []
-    for each in _found(case, rows, from_position=True):
+    for each in planned:
         places = scheduled.get((each.kind, frozenset(each[1:3])), [None])
         found.append(
             each._replace(timetabled=each.station if each.station in places else places[0])
@@ -55,7 +61,11 @@ def encounters(case: Case, rows: Rows, timetables: Rows) -> list[Encounter]:
     return sorted(found, key=lambda each: (each.start, each.one, each.other))
 
 
-def _found(case: Case, rows: Rows, from_position: bool) -> Iterator[Encounter]:
+def _found(
+    case: Case, rows: Rows, partners: dict[str, set[str]] | None = None
+) -> Iterator[Encounter]:
+    """Yield a plan's encounters or, with `partners`, those of these pairs in a timetable."""
+    from_position = partners is None
     stays: list[list[_Stay]] = [[] for _ in case.stations]
     index = case.line.index
     for route, stops in zip(case.routes, rows, strict=True):
@@ -66,15 +76,18 @@ def _found(case: Case, rows: Rows, from_position: bool) -> Iterator[Encounter]:
                 stays[index[station]].append(_Stay(arrival, departure, came, goes, route))
             came = departure
     for place, here in enumerate(stays):
-        present: list[_Stay] = []
+        present: dict[str, _Stay] = {}
+        leaving: list[tuple[int, str]] = []
         for stay in sorted(here, key=lambda stay: (stay.arrival, stay.came or 0)):
-            present = [other for other in present if other.departure >= stay.arrival]
-            for other in present:
-                if kind := _kind(case, place, other, stay):
-                    names = stay.route.train.id, other.route.train.id
-                    end = min(stay.departure, other.departure)
-                    yield Encounter(kind, *names, case.line.ids[place], stay.arrival, end)
-            present.append(stay)
+            while leaving and leaving[0][0] < stay.arrival:
+                del present[heappop(leaving)[1]]
+            name = stay.route.train.id
+            for other in present if partners is None else present.keys() & partners[name]:
+                if kind := _kind(case, place, present[other], stay):
+                    end = min(stay.departure, present[other].departure)
+                    yield Encounter(kind, name, other, case.line.ids[place], stay.arrival, end)
+            present[name] = stay
+            heappush(leaving, (stay.departure, name))
 
 
 def _kind(case: Case, station: int, first: _Stay, second: _Stay) -> str | None:

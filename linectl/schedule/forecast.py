@@ -1,10 +1,12 @@
 """What happens if nobody acts: every train runs as early as it can, blind to the others."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from heapq import heappop, heappush
 from typing import NamedTuple
 
 from linectl.model import Case, PlannedStop, Route
-from linectl.schedule.checker import Conflict, Rows, broken_ties, link_conflicts, period
+from linectl.schedule.checker import Conflict, Rows, broken_ties, link_conflicts
+from linectl.schedule.overlaps import JAM, named, period
 
 
 class _Stay(NamedTuple):
@@ -60,23 +62,47 @@ def _stays(case: Case, rows: Rows) -> dict[int, list[_Stay]]:
 
 
 def _crowding(case: Case, station: int, stays: list[_Stay]) -> Iterator[Conflict]:
-    """Yield each arrival after which the trains in a station cannot all have a track."""
-    name, present = case.line.ids[station], list[_Stay]()
-    for stay in sorted(stays, key=lambda stay: (stay.start, stay.train is not None)):
-        present = [other for other in present if other.end > stay.start] + [stay]
-        closed = {other.tracks[0] for other in present if other.train is None}
-        trains = [other for other in present if other.train is not None]
-        seated: dict[int, _Stay] = {}
-        if all(_seat(other, seated, set(closed)) for other in trains):
+    """Yield each arrival after which the trains in a station cannot all have a track.
+
+    While the station is jammed, its arrivals are one conflict.
+    """
+    name, capacity = case.line.ids[station], len(case.line.tracks[station] or ())
+    stays.sort(key=lambda stay: (stay.start, stay.train is not None))
+    any_track = all(stay.train is not None and len(stay.tracks) == capacity for stay in stays)
+    present: dict[int, _Stay] = {}
+    leaving: list[tuple[int, int]] = []  # when, and the key in `present`
+    jam: list[_Stay] = []
+    began = 0
+    for index, stay in enumerate(stays):
+        while leaving and leaving[0][0] <= stay.start:
+            del present[heappop(leaving)[1]]
+        present[index] = stay
+        heappush(leaving, (stay.end, index))
+        if len(present) >= capacity + JAM:
+            began = began if jam else stay.start
+            jam += [stay] if jam else present.values()
             continue
-        names = tuple(str(other.train) for other in trains)
-        end = min(other.end for other in present)
-        who = f"{', '.join(names[:-1])} and {names[-1]} do" if names[1:] else f"{names[0]} does"
-        message = (
-            f"{who} not fit the {'open ' if closed else ''}tracks of {name} "
-            f"{period(stay.start, end)}"
-        )
-        yield Conflict("station", message, names, (name,), stay.start, end)
+        if jam:
+            yield _misfit(name, jam, began, max(other.end for other in jam))
+            jam = []
+        if len(present) > capacity if any_track else not _fit(present.values()):
+            yield _misfit(name, present.values(), stay.start, leaving[0][0])
+    if jam:
+        yield _misfit(name, jam, began, max(other.end for other in jam))
+
+
+def _fit(stays: Collection[_Stay]) -> bool:
+    closed = {stay.tracks[0] for stay in stays if stay.train is None}
+    seated: dict[int, _Stay] = {}
+    return all(_seat(stay, seated, set(closed)) for stay in stays if stay.train is not None)
+
+
+def _misfit(station: str, stays: Collection[_Stay], start: int, end: int) -> Conflict:
+    names = tuple(stay.train for stay in stays if stay.train is not None)
+    who = f"{named(names)} {'do' if names[1:] else 'does'}"
+    tracks = "open tracks" if len(names) < len(stays) else "tracks"
+    message = f"{who} not fit the {tracks} of {station} {period(start, end)}"
+    return Conflict("station", message, names, (station,), start, end)
 
 
 def _seat(stay: _Stay, seated: dict[int, _Stay], tried: set[int]) -> bool:

@@ -42,7 +42,9 @@ class Briefing:
         findings = []
         for conflict in forecast(self.case):
             what = conflict.message
-            if conflict.kind == "link":
+            if conflict.kind == "link" and len(conflict.trains) > 2:
+                what = "a jam"
+            elif conflict.kind == "link":
                 one, other = (directions[train] for train in conflict.trains)
                 what = "following too closely" if one == other else "head-on"
             elif conflict.kind == "station":

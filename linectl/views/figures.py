@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from math import sqrt
+from typing import Any
 
 import matplotlib
 from matplotlib import font_manager
@@ -22,7 +23,7 @@ def save_figure(figure: Figure, path: PathLike) -> None:
     """Write the .svg, .png or .pdf that the path names. Equal figures give equal files."""
     form, (width, height) = graph_format(path), figure.get_size_inches()
     dpi = min(150, sqrt(_MOST_PIXELS / (width * height)))
-    style = {"svg.fonttype": "none", "svg.hashsalt": "linectl", "pdf.fonttype": 42}
+    style: Any = {"svg.fonttype": "none", "svg.hashsalt": "linectl", "pdf.fonttype": 42}
     with (
         matplotlib.rc_context(style),
         files.replacing(path) as scratch,

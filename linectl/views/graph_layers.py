@@ -159,9 +159,9 @@ class Painter:
     ) -> None:
         middles = [((b.start + b.end) / 2, (b.top + b.bottom) / 2) for b in boxes]
         if middles := [middle for middle in middles if self._in_view([middle])]:
-            look = {"ms": size, "mec": edge, "mfc": face, "mew": 0.9, "zorder": at, "label": name}
+            look: dict[str, Any] = {"ms": size, "mec": edge, "mfc": face, "mew": 0.9, "zorder": at}
             self.legend += self._axes.plot(
-                *self._on_axes(middles).T, marker, scalex=False, scaley=False, **look
+                *self._on_axes(middles).T, marker, label=name, scalex=False, scaley=False, **look
             )
             for centre in self._on_paper(middles):
                 self._placer.avoid_mark(centre, size + 2, 3)

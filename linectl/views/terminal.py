@@ -6,6 +6,7 @@ import click
 
 from linectl.model import CancelPin, clock
 from linectl.schedule.account import Run
+from linectl.schedule.overlaps import named
 from linectl.views.briefing import Briefing
 from linectl.views.columns import table
 from linectl.views.desk import desk_lines
@@ -35,7 +36,7 @@ def check_lines(briefing: Briefing, most: int | None = None) -> list[str]:
         return _closed([*lines, *_rest(briefing.faults, most, "")], most)
     lines = _head(briefing)
     rows = [
-        (clock(found.start or 0), clock(found.end or 0), ", ".join(found.trains), where, what)
+        (clock(found.start or 0), clock(found.end or 0), named(found.trains, ", "), where, what)
         for found, where, what in briefing.conflicts[:most]
     ]
     if rows:

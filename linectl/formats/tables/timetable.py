@@ -20,6 +20,7 @@ TIMES = ("arrival", "departure", "not_before")
 OPTIONAL = (*TIMES, "run", "dwell", "tracks", "cost")
 
 _ANY_TIME = (*TIMES, "time")  # the last is one that is both arrival and departure
+_DETAILS = OPTIONAL[2:]
 _HALF_DAY = DAY // 2
 _LONGEST_WRAP = DAY // 4  # a longer leap over midnight is more likely a slip of the hand
 _NO_TIME = {"-", "--", "–", "—", "|", "…", "...", "n/a", "na", "nan", "nat", "null"}
@@ -48,6 +49,7 @@ class Timetable:
         written = _time_cells(rows)
         self._first_day = min(_days(written), default=None)
         self._fractions = any(cells.day_fraction(cell, 5) for cell in written)
+        self._seconds: dict[Cell, int] = {}  # by cell: most come up many times
         calls = {train: self._calls(train, found) for train, found in rows.items()}
         typed = [time for way in calls.values() for call in way for time in call.times.values()]
         calls = {train: self._running_order(train, way) for train, way in calls.items()}
@@ -70,6 +72,17 @@ class Timetable:
         days = (day - self._first_day).days if day and self._first_day else 0
         return cells.time(cell, key) + days * DAY
 
+    def _times(self, row: Entry) -> dict[str, int]:
+        times = {}
+        for key, cell in row.cells.items():
+            if key in _ANY_TIME:
+                seconds = self._seconds.get(cell) if type(cell) is not bool else None  # True == 1
+                if seconds is None and cells.fold(cells.text(cell)) not in _NO_TIME:
+                    seconds = self._seconds[cell] = self._typed(cell, key)
+                if seconds is not None:
+                    times[key] = seconds
+        return times
+
     def _calls(self, train: str, rows: list[Entry]) -> list[_Call]:
         calls: list[_Call] = []
         for row in rows:
@@ -81,11 +94,7 @@ class Timetable:
                         f"train {quoted(train)} calls at {quoted(typed)}, which is not in "
                         f"{self._stations.label}.{self._stations.names.hint(typed)}"
                     )
-                times = {
-                    key: self._typed(row.cells[key], key)
-                    for key in _ANY_TIME
-                    if key in row.cells and cells.fold(row.text(key)) not in _NO_TIME
-                }
+                times = self._times(row)
                 if not calls or calls[-1].station != station:
                     calls.append(_Call(row, station, times))
                 elif times.keys() & calls[-1].times.keys():
@@ -137,11 +146,16 @@ class Timetable:
         for at, (row, station, times) in enumerate(calls):
             with row:
                 both = times.get("time")
+                arrival = times.get("arrival", both if at else None)
+                departure = times.get("departure", both if at + 1 < len(calls) else None)
+                if row.cells.keys().isdisjoint(_DETAILS):
+                    stops.append(Stop(station, arrival, departure))
+                    continue
                 tracks, cost = row.optional_text("tracks"), row.optional_text("cost")
                 stop = Stop(
                     station,
-                    times.get("arrival", both if at else None),
-                    times.get("departure", both if at + 1 < len(calls) else None),
+                    arrival,
+                    departure,
                     not_before=times.get("not_before"),
                     run=row.seconds("run"),
                     dwell=row.seconds("dwell"),
@@ -171,10 +185,11 @@ def _by_train(sheets: Sequence[Sheet], stations: Stations, known: Names) -> dict
     for sheet in sheets:
         for group in _groups(sheet, stations):
             train, source = None, object()
+            above: Cell = ""  # a row with this or no train is for the train of the row above
             for row in group:
                 with row:
-                    if "train" in row or train is None:  # else it is the train of the row above
-                        typed = row.text("train")
+                    if train is None or row.cells.get("train", above) != above:
+                        above, typed = row.cell("train"), row.text("train")
                         name = cells.whole_id(typed)
                         train = known.get(typed) or spellings.setdefault(cells.fold(name), name)
                     if sources.setdefault(train, source) is not source:

@@ -4,9 +4,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from linectl.model import clock
+from linectl.schedule.overlaps import named
 from linectl.views.briefing import Briefing
 from linectl.views.scene import Box, Scene
 from linectl.views.text import length, printable, short_length
+
+_MOST_TRAINS = 20  # that one mark points out
 
 
 class Mark(NamedTuple):
@@ -33,7 +36,8 @@ def _marks(briefing: Briefing, scene: Scene) -> Iterator[Mark]:
         text = (
             f"{wait.train} waits {length(wait.seconds)} {account.where(wait)} {account.why(wait)}"
         )
-        yield Mark("wait", box, (wait.train, *wait.others), text, True, short_length(wait.seconds))
+        trains = wait.train, *wait.others[-_MOST_TRAINS:]
+        yield Mark("wait", box, trains, text, True, short_length(wait.seconds))
     for each, box in scene.encounters:
         decided = each.timetabled != each.station
         yield Mark(each.kind, box, (each.one, each.other), briefing.told(each), decided)
@@ -41,8 +45,8 @@ def _marks(briefing: Briefing, scene: Scene) -> Iterator[Mark]:
         for (conflict, where, what), box in findings:
             if what != conflict.message:
                 place = f"{'at' if box.top == box.bottom else 'on'} {where}"
-                what = f"{', '.join(conflict.trains)} {place}: {what}"
-            yield Mark(kind, box, conflict.trains, what)
+                what = f"{named(conflict.trains, ', ')} {place}: {what}"
+            yield Mark(kind, box, conflict.trains[:_MOST_TRAINS], what)
     for box, track, text in scene.closures:
         lane = None if track is None else (scene.tracks[int(box.top)] or ()).index(track)
         yield Mark("closed", box, (), text[0].upper() + text[1:], lane=lane)

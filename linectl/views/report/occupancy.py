@@ -1,8 +1,11 @@
 """Which trains stand on which track of each station."""
 
+from heapq import heappop, heappush
 from typing import NamedTuple
 
 from linectl.schedule.account import Account
+
+_MOST_SPARE = 30  # rows beyond a station's tracks; in a jam, the rest share the last
 
 
 class Lane(NamedTuple):
@@ -76,10 +79,13 @@ def _occupancy(account: Account, station: int, stays: list[_Stay]) -> Occupancy:
         else:
             spare = (at for at, lane in enumerate(lanes) if lane.track is None)
             at = next((at for at in spare if is_free(at, start, end)), len(lanes))
+            at = min(at, len(tracks) + _MOST_SPARE - 1)
             lanes += [Lane(None, [])] * (at == len(lanes))
         lanes[at].stays.append((start, end))
         free_from[at] = end + headway
         lane_of |= dict.fromkeys(runs, at)
-        ends = [*(other for other in ends if other > start), end + headway]
+        while ends and ends[0] <= start:
+            heappop(ends)
+        heappush(ends, end + headway)
         peak = max(peak, len(ends))
     return Occupancy(lanes, lane_of, peak)
