@@ -103,6 +103,11 @@ def most_rows() -> int | None:
     return _ROWS_ON_A_TERMINAL if sys.stdout.isatty() else None
 
 
+def dash_as_stdout(_context: object, _option: object, path: str | None) -> str | None:
+    """A click callback for an output path."""
+    return files.STDOUT if path == "-" else path
+
+
 def is_stdout(path: str | None) -> bool:
     try:
         return path is not None and os.path.samestat(os.stat(path), os.fstat(sys.stdout.fileno()))

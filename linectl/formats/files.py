@@ -3,13 +3,14 @@
 import os
 import secrets
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from linectl.model import InputError
 from linectl.model.limits import MAX_FILE_BYTES
 
 PathLike = str | os.PathLike[str]
+STDOUT = "/dev/stdout"
 
 # How files of these kinds start.
 ZIP = (b"PK\x03\x04", b"PK\x05\x06")
@@ -64,5 +65,9 @@ def replacing(path: PathLike) -> Iterator[Path]:
 
 
 def write_text(path: PathLike, text: str) -> None:
+    if os.fspath(path) == STDOUT:  # it may lead to a file that is being appended to
+        with suppress(BrokenPipeError), open(os.dup(1), "wb") as stream:
+            stream.write(text.encode())
+        return
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="")

@@ -8,7 +8,7 @@ from linectl import formats, methods
 from linectl.cli.exits import Exit, exit_for
 from linectl.cli.milp_options import milp_options
 from linectl.cli.overruling import Overruling, overruling_options
-from linectl.cli.showing import Showing, showing_options
+from linectl.cli.showing import Showing, dash_as_stdout, showing_options
 from linectl.cli.source import Reading, reading_options
 from linectl.desk.objectives import OBJECTIVES
 from linectl.model import Case, Plan, Status
@@ -18,7 +18,13 @@ from linectl.views.progress import live_progress
 
 @click.command("solve")
 @click.argument("source", metavar="CASE")
-@click.option("-o", "--output", metavar="PLAN", help="Write the plan as .json, .csv or .xlsx.")
+@click.option(
+    "-o",
+    "--output",
+    metavar="PLAN",
+    callback=dash_as_stdout,
+    help="Write the plan as .json, .csv or .xlsx, or as JSON to standard output with -.",
+)
 @showing_options
 @click.option(
     "--method",
