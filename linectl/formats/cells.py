@@ -23,6 +23,7 @@ _FRACTION = re.compile(r"[01](?:[.,](\d+))?", re.ASCII)
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _NEXT_DAY = re.compile(r"(.*?) ?\(?\+ ?(\d)d?\)?")
 _STAMP = re.compile(r"(\d{4}-\d\d-\d\d)[t ](.+)")
+_ELAPSED = re.compile(r"(\d{1,3}) days?,? (.+)")  # as Python and pandas write a timedelta
 _SPAN = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?")
 _AMOUNT = re.compile(r"(\d{1,12}(?:[.,]\d+)?|[.,]\d+) ?([a-z]+\.?|['\"’′″]|) ?")  # noqa: RUF001
 _UNITS = {
@@ -134,6 +135,8 @@ def _clock(typed: str) -> int | None:
     typed, days = fold(typed[:60]), 0
     if stamp := _STAMP.fullmatch(typed):
         typed = stamp[2]
+    elif elapsed := _ELAPSED.fullmatch(typed):
+        typed, days = elapsed[2], int(elapsed[1])
     elif later := _NEXT_DAY.fullmatch(typed):
         typed, days = later[1], int(later[2])
     if re.fullmatch(r"[012]\d[0-5]\d", typed):  # 0805, as in working timetables
@@ -155,7 +158,9 @@ def duration(cell: Cell, key: str, unit: int) -> int:
     """Return a length of time in seconds. A bare number counts in `unit` seconds."""
     if isinstance(cell, dt.time | dt.timedelta | dt.date) and not day(cell):
         return time(cell, key)
-    typed = fold(text(cell)[:60])
+    typed = fold(text(cell)[:60]).removeprefix("0 days ").removesuffix(" late")
+    if typed == "on time":
+        return 0
     sign, typed = -1 if typed.startswith("-") else 1, re.sub(r"^[+-] ?", "", typed)
     if span := _SPAN.fullmatch(typed):
         first, second = int(span[1]), int(span[2])

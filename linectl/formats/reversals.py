@@ -1,10 +1,12 @@
 """A train that reverses becomes one train for each direction, joined by turnarounds."""
 
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 
 from linectl.formats.notices import listed, warn
-from linectl.model import Position, Stop, Train, Turnaround
+from linectl.model import InputError, Position, Stop, Train, Turnaround
+from linectl.model.errors import quoted
 
 LONGEST_TURN = 300  # seconds: of a longer scheduled stand, the rest is taken as slack
 
@@ -22,9 +24,7 @@ def split(
     turnarounds: list[Turnaround] = []
     told = []
     for train in trains:
-        places = [index[stop.station] for stop in train.stops]
-        steps = [after - before for before, after in pairwise(places)]
-        turns = [at for at, (one, other) in enumerate(pairwise(steps), 1) if one * other < 0]
+        turns = _turns(train, index)
         if not turns:
             parts.append(train)
             continue
@@ -46,6 +46,32 @@ def split(
     if told:
         warn(f"trains that reverse were split, and joined by turnarounds: {listed(told)}")
     return parts, turnarounds
+
+
+def check_line_order(trains: Sequence[Train], index: Mapping[str, int]) -> None:
+    """Refuse an order of stations in which most trains zigzag, never calling twice at one."""
+    zigzags: dict[str, list[tuple[Train, int]]] = {}  # by the station at which they turn
+    for train in trains:
+        if len({stop.station for stop in train.stops}) == len(train.stops):
+            for at in _turns(train, index):
+                zigzags.setdefault(train.stops[at].station, []).append((train, at))
+    if not zigzags:
+        return
+    through = Counter(stop.station for train in trains for stop in train.stops[1:-1])
+    for station, found in zigzags.items():
+        if len(found) > max(through[station] / 2, 1):
+            train, at = found[0]
+            way = ", ".join(quoted(stop.station) for stop in train.stops[at - 1 : at + 2])
+            raise InputError(
+                f"list the stations in their order along the line. Train {quoted(train.id)} "
+                f"calls at {way}, but {quoted(station)} is not listed between the other two"
+            )
+
+
+def _turns(train: Train, index: Mapping[str, int]) -> list[int]:
+    places = [index[stop.station] for stop in train.stops]
+    steps = [after - before for before, after in pairwise(places)]
+    return [at for at, (one, other) in enumerate(pairwise(steps), 1) if one * other < 0]
 
 
 def _legs(train: Train, turns: list[int], taken: set[str]) -> list[Train]:

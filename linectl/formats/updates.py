@@ -24,13 +24,20 @@ _PLACING_SECONDS = 3
 def updated(imported: Imported, delays: Delays | None, now: int | str | dt.time | None) -> Case:
     """Apply the delays, then move the clock: to `now`, else to the time of the live reports."""
     case = imported.case
-    if delays is not None:
-        case = with_delays(case, _parsed(case, delays, imported.trains), imported.stations)
+    typed = [] if delays is None else _parsed(case, delays, imported.trains)
+    if typed:
+        case = with_delays(case, typed, imported.stations)
     if now is not None:
-        return placed(case, _time_of_day(case, now), _any_plan)
-    if imported.now is not None:
-        warn(f"planning from {clock(imported.now)}, the time of the trip updates; --now overrules")
-        return placed(case, imported.now, _any_plan)
+        time = _time_of_day(case, now)
+    elif imported.now is not None:
+        time = imported.now
+        warn(f"planning from {clock(time)}, the time of the trip updates; --now overrules")
+    else:
+        return case
+    case = placed(case, time, _any_plan)
+    left = {name for train in case.trains for name in (train.id, train.id.rpartition("/")[0])}
+    for train in dict.fromkeys(train for _, train, _, _ in typed if train not in left):
+        warn(f"train {train} has finished by {clock(time)} even with its delay, so it is left out")
     return case
 
 

@@ -1,13 +1,15 @@
 """Sheets to and from workbooks: .xlsx, .ods and .xls in, .xlsx out."""
 
+import datetime as dt
 import io
 import re
 import zipfile
 from collections.abc import Mapping
+from typing import Any
 
 from linectl.formats import files, workbook_size
 from linectl.formats.bundle import Bundle
-from linectl.formats.cells import DAY
+from linectl.formats.cells import DAY, Cell
 from linectl.formats.sheets import Clock, Grid, Sheet, sheet_of, verbatim
 from linectl.model import InputError, clock
 from linectl.model.errors import quoted
@@ -16,6 +18,7 @@ _MAX_ROWS, _MAX_TEXT = 1_048_576, 32_767  # Excel's own
 
 _ERROR = re.compile(rb'(<c [^<>]*)t="e"')
 _UNSAVED = re.compile(rb'(<c r="\w+"(?: s="\d+")?)><f>([^<]*)</f>(?:<v ?/>|<v></v>)?(?=</c>)')
+_ISO_SPAN = re.compile(r"(-?)PT(\d{1,9})H(\d\d?)M(\d\d?(?:\.\d+)?)S")
 
 
 def is_workbook(bundle: Bundle) -> bool:
@@ -41,7 +44,39 @@ def parse(data: bytes) -> list[Sheet]:
         if not expected and type(error).__name__ != "PanicException":
             raise
         raise InputError(f"it is not a workbook that can be read: {error}") from None
-    return [sheet_of(name, f"sheet {quoted(name)}", grid) for name, grid in grids.items()]
+    if data.startswith(files.OLD_EXCEL):
+        _spell_out_old(data, grids)
+    return [
+        sheet_of(name, f"sheet {quoted(name)}", (map(_timed, row) for row in grid))
+        for name, grid in grids.items()
+    ]
+
+
+def _timed(cell: Cell) -> Cell:
+    """Read an .ods time cell that is negative or past 24:00, which the reader leaves as text."""
+    if isinstance(cell, str) and (span := _ISO_SPAN.fullmatch(cell)):
+        length = dt.timedelta(hours=int(span[2]), minutes=int(span[3]), seconds=float(span[4]))
+        return -length if span[1] else length
+    return cell
+
+
+def _spell_out_old(data: bytes, grids: Mapping[str, list[list[Any]]]) -> None:
+    """Put text in the error cells of an .xls, which the reader gives as empty too."""
+    import xlrd
+
+    try:
+        book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True)
+    except Exception as error:  # a damaged file can raise nearly anything
+        raise InputError(f"it is not a workbook that can be read: {error}") from None
+    for sheet in book.sheets():
+        grid = grids.get(sheet.name, [])
+        for row in range(sheet.nrows):
+            for column, kind in enumerate(sheet.row_types(row)):
+                if kind == xlrd.XL_CELL_ERROR:
+                    grid += ([] for _ in range(row + 1 - len(grid)))
+                    grid[row] += [""] * (column + 1 - len(grid[row]))
+                    code = sheet.cell_value(row, column)
+                    grid[row][column] = xlrd.error_text_from_code.get(code, "#N/A")
 
 
 def _spelled_out(bundle: Bundle) -> bytes | None:

@@ -174,3 +174,10 @@ def test_placing_never_makes_a_case_impossible(seed):
                     raise
             else:
                 assert linectl.solve(then, "fcfs").cost is not None
+
+
+def test_a_delay_of_a_train_that_has_finished_is_not_dropped_in_silence(saved):
+    case, warnings = told(saved(), delays={"101": "30m", "102": "1m"}, now="08:30")
+    assert [train.id for train in case.trains] == ["101"]
+    assert "train 102 has finished by 08:30:00 even with its delay" in warnings
+    assert "101" not in warnings

@@ -1,5 +1,3 @@
-from pathlib import Path
-
 import pytest
 from hypothesis import given, settings
 
@@ -10,10 +8,10 @@ from linectl.rules.resolver import Resolver
 from tests.desk.cases import crossing, line, train
 from tests.desk.enumeration import needless_waits, overruled_case
 from tests.support.brute_force import brute_force
-from tests.support.data import assert_outside_check, needs_data, optima
+from tests.support.data import LINES, assert_outside_check, needs_data, optima
 from tests.support.random_cases import random_case, seeds
 
-VALLEY = Path(__file__).parents[2] / "lines" / "valley"
+VALLEY = LINES / "valley"
 
 
 def one_link(*trains, **options):

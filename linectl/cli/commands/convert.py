@@ -4,7 +4,7 @@ import os
 
 import click
 
-from linectl.cli.showing import check_distinct
+from linectl.cli.showing import check_distinct, dash_as_stdout
 from linectl.cli.source import Reading, reading_options
 from linectl.formats import check_output
 from linectl.formats.notices import counted
@@ -19,8 +19,9 @@ from linectl.views.text import printable
     "-o",
     "--output",
     required=True,
+    callback=dash_as_stdout,
     metavar="OUT",
-    help="A .json or .xlsx file, or a folder for CSV files.",
+    help="A .json or .xlsx file, a folder for CSV files, or - for JSON on standard output.",
 )
 @click.option(
     "--to",

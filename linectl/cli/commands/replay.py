@@ -9,7 +9,7 @@ import click
 from linectl import formats
 from linectl.cli.exits import Exit, exit_for
 from linectl.cli.scenarios import scenario_options
-from linectl.cli.showing import check_distinct, is_stdout, print_lines
+from linectl.cli.showing import check_distinct, dash_as_stdout, is_stdout, print_lines
 from linectl.cli.source import Reading, reading_options
 from linectl.formats import cells, files
 from linectl.live.planner import Options
@@ -48,8 +48,19 @@ from linectl.views.replay import replay_lines
     "--scenario", type=int, metavar="K", help="Add the random delays of a study's scenario K."
 )
 @scenario_options
-@click.option("-o", "--output", metavar="PLAN", help="Write the first method's realised plan.")
-@click.option("--reports", metavar="FILE", help="Write its reports as JSON lines, as watch reads.")
+@click.option(
+    "-o",
+    "--output",
+    metavar="PLAN",
+    callback=dash_as_stdout,
+    help="Write the first method's realised plan.",
+)
+@click.option(
+    "--reports",
+    metavar="FILE",
+    callback=dash_as_stdout,
+    help="Write its reports as JSON lines, as watch reads.",
+)
 @click.option(
     "--time-limit", type=float, default=15, metavar="SECONDS", help="For each solve. Default: 15."
 )

@@ -12,13 +12,15 @@ from linectl.model import InputError
 from linectl.model.errors import quoted, suggestion, within
 
 _SYNONYMS = {
-    "station": "stations station_id station_name stop stop_name location bahnhof stazione gare",
-    "train": "trains train_id train_no train_nr train_number service zug treno",
-    "arrival": "arr arrive arrives arrival_time ankunft arrivo arrivée",
-    "departure": "dep depart departs departure_time abfahrt partenza départ",
+    "station": "stations station_id station_name stop stop_id stop_name location "
+    "bahnhof stazione gare",
+    "train": "trains train_id train_no train_nr train_number trip trip_id service "
+    "zug zugnummer treno",
+    "arrival": "arr arrive arrives arrival_time an ankunft arrivo arrivée",
+    "departure": "dep depart departs departure_time ab abfahrt partenza départ",
     "tracks": "track track_count number_of_tracks no_of_tracks gleise binari voies",
     "km": "kilometre kilometer kilometres kilometers",
-    "delay": "delays late verspätung ritardo retard",
+    "delay": "delays late lateness verspätung ritardo retard",
     "run": "run_time running_time",
     "dwell": "dwell_time",
     "double_track": "double",
@@ -29,18 +31,26 @@ _REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks", "basis"
 _TOTALS = {"total", "totals", "sum", "totale", "summe", "gesamt"}
 _AMOUNTS = {"km", "run", "dwell", "delay", "weight", "length"}  # in which a dash means none
 _UNIT = re.compile(r"(.+?)_(?:in_)?(?:(s|secs?|seconds)|(mins?|minutes)|m|km|hh_mm(?:_ss)?)")
+_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
+_SCHEDULED = re.compile(r"^(?:scheduled|sched|planned|timetabled)_")
 _TITLE_ROWS = 50
 
 
 def heading(cell: Cell, keys: Collection[str]) -> tuple[str, int | None]:
     """Return the key that a header cell stands for, and the seconds in the unit that it names."""
-    word = "_".join(re.findall(r"[^\W_]+", cells.fold(cells.text(cell)[:100])))
-    unit = _UNIT.fullmatch(word)
-    for name, seconds in (word, None), (unit and unit[1], unit and (unit[2] or unit[3])):
-        key = name if name in keys else _MEANING.get(name or "")
-        if key and key in keys:
-            return key, (1 if seconds[0] == "s" else 60) if seconds else None
+    typed = cells.text(cell)[:100]
+    word = _joined(typed)
+    for spelling in word, _SCHEDULED.sub("", _joined(_HUMP.sub(" ", typed))):
+        unit = _UNIT.fullmatch(spelling)
+        for name, seconds in (spelling, None), (unit and unit[1], unit and (unit[2] or unit[3])):
+            key = name if name in keys else _MEANING.get(name or "")
+            if key and key in keys:
+                return key, (1 if seconds[0] == "s" else 60) if seconds else None
     return word, None
+
+
+def _joined(typed: str) -> str:
+    return "_".join(re.findall(r"[^\W_]+", cells.fold(typed)))
 
 
 def header_of(sheet: Sheet, required: Sequence[str], keys: Collection[str] = ()) -> Row | None:

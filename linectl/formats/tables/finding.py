@@ -1,5 +1,7 @@
 """Which sheet is which table: by its name, else by its columns."""
 
+import re
+
 from linectl.formats import sheets, workbook
 from linectl.formats.bundle import Bundle
 from linectl.formats.notices import listed, warn
@@ -14,6 +16,7 @@ TABLES = (
     *("stations", "timetable", "delays", "trains", "tracks", "costs", "settings"),
     *("closures", "connections", "turnarounds", "pins"),
 )
+_EXPORTED = re.compile(r"(.+[-_ ])stations", re.IGNORECASE)
 _WORKBOOKS = (".xlsx", ".ods", ".xls")
 _SUFFIXES = (".csv", ".tsv", ".txt", *_WORKBOOKS)
 
@@ -56,7 +59,18 @@ def file_sheets(bundle: Bundle) -> list[Sheet]:
                     Sheet(table_of(s.name) or name.rpartition(".")[0], f"{name}, {s.label}", s.rows)
                     for s in filled
                 ]
-    return found
+    return _without_book_name(found)
+
+
+def _without_book_name(found: list[Sheet]) -> list[Sheet]:
+    """Read valley-stations.csv and its fellows, as a spreadsheet exports its sheets, by sheet."""
+    if any(table_of(sheet.name) == "stations" for sheet in found):
+        return found
+    books = {match[1] for sheet in found if (match := _EXPORTED.fullmatch(sheet.name))}
+    if len(books) != 1:
+        return found
+    book = books.pop()
+    return [sheet._replace(name=sheet.name.removeprefix(book)) for sheet in found]
 
 
 class Found:
@@ -69,7 +83,7 @@ class Found:
         for sheet in given:
             table = table_of(sheet.name)
             if table is None:
-                is_plan = header_of(sheet, ("train", "scheduled_arrival"))
+                is_plan = header_of(sheet, ("train", "scheduled_arrival", "meets"))
                 others += [sheet] if sheet.rows and not is_plan else []
             elif table != "timetable" and self.named.setdefault(table, sheet) is not sheet:
                 raise InputError(f"{self.named[table].label} and {sheet.label} both give {table}")

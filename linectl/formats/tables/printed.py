@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from linectl.formats import cells
 from linectl.formats.cells import DAY, Cell
+from linectl.formats.notices import listed
 from linectl.formats.sheets import Row, Sheet
 from linectl.formats.tables.columns import Entry, heading
 from linectl.formats.tables.stations import Stations
@@ -148,10 +149,20 @@ def _table(
         return count > 0 and heading(_at(row, column), ["train"])[0] == "train", count
 
     header = max(above, key=names_trains)
+    skipped = {
+        at
+        for at in columns
+        if any(heading(_at(row, at), _NOT_TRAINS)[0] in ("km", "tracks") for row in above)
+    }
+    columns = [at for at in columns if at not in skipped]
+    if any(_holds_ids(lines, at) for at in columns):
+        raise InputError(
+            f"{sheet.label} has a row for each stop, so it needs columns headed train, station, "
+            f"arrival and departure. Row {header.number} has "
+            f"{listed(map(cells.shown, header.cells))}"
+        )
     trains: list[tuple[Cell, dict[int, str | None]]] = []  # each with its columns' events
     for at in columns:
-        if any(heading(_at(row, at), _NOT_TRAINS)[0] in ("km", "tracks") for row in above):
-            continue
         train, event = _at(header, at), _event(_at(above[-1], at)) if above[-1] != header else None
         if event and trains and train in ("", trains[-1][0]) and at - 1 in trains[-1][1]:
             trains[-1][1][at] = event
@@ -163,6 +174,17 @@ def _table(
             trains.append((_at(header, at - (train == "")), {at: event}))
     for train, events in trains:
         yield list(_train(sheet, train, lines, events))
+
+
+def _holds_ids(lines: list[_Line], column: int) -> bool:
+    """Whether a column mostly stays the same from one station to the next, as no times do."""
+    moves = [
+        (_at(one.row, column), _at(other.row, column))
+        for one, other in pairwise(lines)
+        if one.station != other.station
+    ]
+    same = sum(one == other and not _NO_TIME.fullmatch(cells.text(one)) for one, other in moves)
+    return same > max(len(moves) / 2, 1)
 
 
 def _train(

@@ -51,7 +51,10 @@ class _Reader:
         return built
 
     def case(self, name: str) -> Case:
-        trains, turnarounds = reversals.split(self._trains(), self._stations.index)
+        trains = self._trains()
+        with within(self._stations.label):
+            reversals.check_line_order(trains, self._stations.index)
+        trains, turnarounds = reversals.split(trains, self._stations.index)
         names = Names(train.id for train in trains)
         ties = Restrictions(self._stations, self._timetable, names)
         settings: dict[str, Any] = {} if "format" in self._settings else {"name": name}

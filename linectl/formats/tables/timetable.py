@@ -23,7 +23,7 @@ _ANY_TIME = (*TIMES, "time")  # the last is one that is both arrival and departu
 _DETAILS = OPTIONAL[2:]
 _HALF_DAY = DAY // 2
 _LONGEST_WRAP = DAY // 4  # a longer leap over midnight is more likely a slip of the hand
-_NO_TIME = {"-", "--", "–", "—", "|", "…", "...", "n/a", "na", "nan", "nat", "null"}
+_NO_TIME = {"-", "--", "–", "—", "|", "…", "...", "n/a", "na", "nan", "nat", "null", "pass"}
 
 
 class _Call(NamedTuple):

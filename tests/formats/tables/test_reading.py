@@ -52,6 +52,10 @@ SAVED = {
     "units in header": head(lambda line: line.replace("delay", "Delay (min)")),
     "other headers": head(lambda line: line.replace("train", "Train No.").replace("ival", ".")),
     "german": head(lambda line: line.replace("station", "Bahnhof").replace("train", "Zug")),
+    "scheduled": head(lambda line: re.sub("(arrival|departure)", r"Scheduled \1", line)),
+    "camel case": head(lambda line: line.replace("train", "TrainID").replace("val", "valTime")),
+    "timedeltas": lambda text: re.sub(r"(08:\d\d)", r"0 days \1:00", text),
+    "delays in words": lambda text: text.replace("101,7\n", "101,7 min late\n102,On time\n"),
     "title rows": lambda text: "Winter timetable, valley line\nValid from Monday,,\n\n" + text,
     "empty rows": lambda text: text.replace("\n", "\n\n,,,\n"),
     "empty columns": each_line(lambda line: f",{line},,"),
@@ -234,3 +238,23 @@ def test_the_valley_reads_without_a_warning():
     case, warnings = told(LINES / "valley")
     assert {t.id: t.delay for t in case.trains if t.delay} == {"101": 780, "102": 180}
     assert not warnings
+
+
+@pytest.mark.parametrize("prefix", ["valley-", "My line - "])
+def test_sheets_exported_under_their_workbook_s_name(tmp_path, prefix):
+    files = TABLES | {"settings.csv": "setting,value\nheadway,60\n"}
+    path = folder(tmp_path / "line", {prefix + name: text for name, text in files.items()})
+    assert told(path) == (CASE.replace(headway=60), "")
+
+
+def test_stations_out_of_line_order_are_not_taken_for_reversing_trains(tmp_path):
+    header, *rows = STATIONS.splitlines()
+    message = refusal(tables(tmp_path, stations="\n".join([header, *sorted(rows)])))
+    assert "stations.csv: list the stations in their order along the line" in message
+    assert '"Mühlbach" is not listed between' in message
+
+
+def test_a_row_for_each_stop_under_unknown_headers_is_not_taken_for_a_printed_table(tmp_path):
+    timetable = TIMETABLE.replace(HEADER, "nr,place,in,out\n").replace("\n10", "\n080")
+    message = refusal(tables(tmp_path, timetable=timetable, delays=""))
+    assert "needs columns headed train, station, arrival and departure" in message
