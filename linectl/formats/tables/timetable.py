@@ -14,6 +14,7 @@ from linectl.formats.tables.columns import Entry, entries, header_of
 from linectl.formats.tables.stations import Stations
 from linectl.model import InputError, Stop, clock
 from linectl.model.errors import quoted
+from linectl.model.limits import MAX_TRAINS
 
 REQUIRED = ("train", "station")
 TIMES = ("arrival", "departure", "not_before")
@@ -196,6 +197,8 @@ def _by_train(sheets: Sequence[Sheet], stations: Stations, known: Names) -> dict
                         raise InputError(
                             f"train {quoted(train)} is listed twice; see {rows[train][0].place}"
                         )
+                    if len(sources) > MAX_TRAINS:
+                        raise InputError(f"there are more trains than the limit, {MAX_TRAINS:,}")
                 rows.setdefault(train, []).append(row)
     if not rows:
         raise InputError(f"{sheets[0].label} yields no trains: it has no rows under its header")

@@ -258,3 +258,8 @@ def test_a_row_for_each_stop_under_unknown_headers_is_not_taken_for_a_printed_ta
     timetable = TIMETABLE.replace(HEADER, "nr,place,in,out\n").replace("\n10", "\n080")
     message = refusal(tables(tmp_path, timetable=timetable, delays=""))
     assert "needs columns headed train, station, arrival and departure" in message
+
+
+def test_too_many_trains_are_refused_at_the_first_one_too_many(tmp_path, monkeypatch):
+    monkeypatch.setattr("linectl.formats.tables.timetable.MAX_TRAINS", 1)
+    assert "row 5: there are more trains than the limit" in refusal(tables(tmp_path))
