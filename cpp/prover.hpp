@@ -62,7 +62,7 @@ class Prover {
   };
 
   static constexpr std::int64_t kMostRemembered = 4'000'000;  // times
-  static constexpr int kRestart = 300;                        // dead ends
+  static constexpr int kRestart = 300, kFirstTry = 5;         // dead ends
 
   Partition each_alone() {
     const Engine& engine = solver.engine;
@@ -123,14 +123,17 @@ class Prover {
       if (group.best <= group.bound || board_.solved() || solver.work() >= end) return;
       const Value others = partition.bound() - group.bound;
       const Value known = std::min({group.best, incumbent_cost, board_.cost() - others});
-      const Value cutoff = std::min(group.bound + margin, known - 1);
-      const Answer answer = solver.solve(cutoff, kRestart);
+      // A small step costs nearly as much to prove as a large one, so none is left for the end.
+      const Value cutoff = known - group.bound <= 3 * margin ? known - 1 : group.bound + margin;
+      const Answer answer = solver.solve(cutoff, margin ? kRestart : kFirstTry);
       if (answer == Answer::kFound) {
         partition.take_times(group, [&](int e) { return solver.times()[e]; });
         follow();
       } else if (answer == Answer::kNone) {
         solver.engine.assert_at_root({group.total, cutoff + 1});
-        margin = std::min(std::max(3 * margin, group.bound / 100 + 1), kInfinity);
+      }
+      if (answer == Answer::kNone || !margin) {
+        margin = std::min(std::max(2 * margin, group.bound / 32 + 1), kInfinity);
       }
     }
     board_.prove(kInfinity);
