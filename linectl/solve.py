@@ -179,7 +179,8 @@ class _Solve:
     def _stuck_part(self, case: Case, share: float) -> Case | None:
         from linectl.desk.impasse import stuck_part
 
-        return stuck_part(case, self._runner.after(share))
+        is_milp = self._runner.method in ("noncompact", "compact")  # it gets no compiled help
+        return stuck_part(case, self._runner.after(share), may_search=not is_milp)
 
     def _explained(self, plan: Plan, stuck: Case) -> Plan:
         from linectl.desk.explanation import explain

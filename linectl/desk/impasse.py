@@ -34,13 +34,13 @@ Member = Train | Restriction
 _RESOLVER_SECONDS = 0.1  # then the compiled search takes over a question, where it is installed
 
 
-def stuck_part(case: Case, deadline: float) -> Case | None:
+def stuck_part(case: Case, deadline: float, may_search: bool = True) -> Case | None:
     """Return a part of the case that is proved to have no plan, if one is found in time."""
     for trains in _suspects(case):
         if time.perf_counter() > deadline:
             break
         part = _part(case, [*trains, *_restrictions(case)])
-        if (stuck := _examine(part, deadline)[1]) is not None:
+        if (stuck := _examine(part, deadline, may_search)[1]) is not None:
             return stuck
     return None
 
@@ -99,9 +99,9 @@ def _suspects(case: Case) -> Iterator[list[Train]]:
             yield [routes[index].train for index in sorted(suspects)]
 
 
-def _examine(part: Case, deadline: float) -> tuple[Status, Case | None]:
+def _examine(part: Case, deadline: float, may_search: bool = True) -> tuple[Status, Case | None]:
     """Say whether a case has a plan; if not, with the part of it that the proof needs."""
-    problem, compiled = Translation(part).problem, methods.has_search()
+    problem, compiled = Translation(part).problem, may_search and methods.has_search()
     resolver = Resolver(problem, Rule(problem))
     until = min(deadline, time.perf_counter() + _RESOLVER_SECONDS) if compiled else deadline
     status = resolver.run(until).status

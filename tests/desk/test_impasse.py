@@ -99,3 +99,11 @@ def test_a_set_that_was_not_narrowed_down_says_so():
     assert not impasse.minimal
     assert "behind" in impasse.trains
     assert reason.endswith("Time ran out before this could be narrowed down.")
+
+
+def test_a_milp_gets_no_help_from_the_compiled_search(monkeypatch):
+    monkeypatch.setattr("linectl.desk.impasse._RESOLVER_SECONDS", -1)
+    monkeypatch.setattr("linectl.search.run", lambda *_: pytest.fail("the search was called"))
+    case = full_loops(6)
+    case = case.replace(trains=[train for train in case.trains if train.id != "204"])
+    assert linectl.solve(case, "noncompact", 0.5).status != "infeasible"
