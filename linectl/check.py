@@ -2,7 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from linectl.model import Case, Plan
+from linectl.model import Case, InputError, Plan
+from linectl.model.errors import quoted
 from linectl.schedule.checker import Conflict, judge
 from linectl.schedule.forecast import forecast
 
@@ -12,6 +13,8 @@ if TYPE_CHECKING:
 
 def check(case: "AnyCase", plan: Plan | None = None) -> list[Conflict]:
     """Return the rules that `plan` breaks; without a plan, the conflicts if nobody acts."""
+    if not isinstance(plan, Plan | None):
+        raise InputError(f"plan must be a Plan, such as read_plan returns, not {quoted(plan)}")
     if not isinstance(case, Case):
         from linectl.area import checking
 

@@ -18,6 +18,7 @@ from linectl import (
 from linectl.schedule.checker import judge_rows
 from linectl.schedule.forecast import unhindered
 from tests.desk.cases import crossing, line, train
+from tests.support.data import LINES
 from tests.support.random_cases import random_case
 
 
@@ -116,3 +117,8 @@ def _some_tracks_fit(case, rows):
             if not any(fault.stations == (station,) for fault in judge_rows(case, rows)[0]):
                 break
     return not judge_rows(case, rows)[0]
+
+
+def test_a_path_is_not_taken_for_a_plan():
+    with pytest.raises(linectl.InputError, match="such as read_plan returns"):
+        linectl.check(linectl.read(LINES / "tiny.json"), "plan.json")
