@@ -57,7 +57,7 @@ def run(path: Path, known: float, method: str, options: argparse.Namespace) -> s
         cost = f"{plan.cost:,g} | {over:+.1f}% | {first:.1f} | {last:.1f}"
     if options.within is not None and (plan.cost is None or plan.cost > goal):
         sys.exit(f"{path.stem}: {method} ended at {plan.cost}, over {goal:g}")
-    isolation._retire_all()  # so that the solvers' processes are counted
+    isolation.retire_all()  # so that the solvers' processes are counted
     peak = sum(resource.getrusage(who).ru_maxrss for who in (0, resource.RUSAGE_CHILDREN)) // 1024
     cells = (
         path.stem,

@@ -10,7 +10,7 @@ from linectl.model.area import Area
 from linectl.model.displib import DisplibProblem, DisplibSolution
 from linectl.model.errors import quoted
 from linectl.model.service import AreaPlan, Run
-from linectl.schedule.checker import Conflict, _false_claims
+from linectl.schedule.checker import Conflict, false_claims
 
 
 def check(problem: Area | DisplibProblem, plan: Plan | None) -> list[Conflict]:
@@ -28,7 +28,7 @@ def check(problem: Area | DisplibProblem, plan: Plan | None) -> list[Conflict]:
             faults = [
                 Conflict("plan", f"objective_value is {plan.cost}, but the events cost {cost}")
             ]
-        return _no_plan(plan) or faults or list(_false_claims(plan, cost))
+        return _no_plan(plan) or faults or list(false_claims(plan, cost))
     wanted = "the plan of a control area" if isinstance(problem, Area) else "a DISPLIB solution"
     raise InputError(f"the plan is for another kind of case; this one needs {wanted}")
 
@@ -46,7 +46,7 @@ def _no_plan(plan: Plan) -> list[Conflict]:
 
 def _area_faults(area: Area, plan: AreaPlan) -> list[Conflict]:
     faults, cost = judge_runs(area, plan.runs)
-    faults += _false_claims(plan, cost)
+    faults += false_claims(plan, cost)
     if plan.max_knock_on is not None:
         runs = {run.id: run for run in plan.runs}
         largest = max((secondary_delay(area, t, runs[t.id]) for t in area.trains), default=0)

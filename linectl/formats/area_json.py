@@ -6,7 +6,7 @@ from typing import Any
 import attrs
 
 from linectl.formats import plan_json
-from linectl.formats.case_json import _build, _each
+from linectl.formats.case_json import build_each, build_item
 from linectl.formats.json_text import fields, mapping
 from linectl.model import Connection, InputError, Turnaround, clock, values
 from linectl.model.area import Area
@@ -23,9 +23,9 @@ _MAX_TIME = 2**62
 
 def area_from(document: object) -> Area:
     def each(noun: str, kind: type, **parts: Any) -> Any:
-        return _each(noun, lambda item: _build(kind, item, **parts))
+        return build_each(noun, lambda item: build_item(kind, item, **parts))
 
-    return _build(
+    return build_item(
         Area,
         _body(document, FORMAT),
         circuits=each("circuit", Circuit),
@@ -44,7 +44,7 @@ def area_document(area: Area) -> dict[str, Any]:
 
 def plan_from(document: object) -> AreaPlan:
     given = _body(document, PLAN_FORMAT)
-    runs = _each("run", _run)(given.pop("runs", ()))
+    runs = build_each("run", _run)(given.pop("runs", ()))
     if "trains" in given or "alternatives" in given:
         raise InputError('the plan of an area lists "runs", and neither trains nor alternatives')
     return AreaPlan(**attrs.asdict(plan_json.from_document(given), recurse=False), runs=tuple(runs))
@@ -79,7 +79,7 @@ def _times(value: object) -> object:
 def _run(item: object) -> Run:
     given = fields(item, ("id", "route", "passages"))
     name, route = (values.identifier(given[key], key) for key in ("id", "route"))
-    return Run(name, route, tuple(_each("passage", _passage)(given["passages"])))
+    return Run(name, route, tuple(build_each("passage", _passage)(given["passages"])))
 
 
 def _passage(item: object) -> Passage:

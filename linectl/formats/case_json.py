@@ -56,16 +56,16 @@ def from_document(document: object) -> Case:
     for key, limit in ("stations", MAX_STATIONS), ("trains", MAX_TRAINS):
         if isinstance(given.get(key), list):
             values.whole(len(given[key]), f"the number of {key}", 0, limit)
-    return _build(
+    return build_item(
         Case,
         given,
-        stations=_each("station", _station),
-        trains=_each("train", _train),
+        stations=build_each("station", _station),
+        trains=build_each("train", _train),
         costs=_costs,
-        closures=_each("closure", closure_from),
-        connections=_each("connection", lambda item: _build(Connection, item)),
-        turnarounds=_each("turnaround", lambda item: _build(Turnaround, item)),
-        pins=_each("pin", _pin),
+        closures=build_each("closure", closure_from),
+        connections=build_each("connection", lambda item: build_item(Connection, item)),
+        turnarounds=build_each("turnaround", lambda item: build_item(Turnaround, item)),
+        pins=build_each("pin", _pin),
     )
 
 
@@ -115,7 +115,7 @@ def keys_of(kind: type) -> tuple[dict[str, str], dict[str, str]]:
     return required, optional
 
 
-def _build(kind: type[T], value: object, **parts: Callable[[Any], Any]) -> T:
+def build_item(kind: type[T], value: object, **parts: Callable[[Any], Any]) -> T:
     required, optional = keys_of(kind)  # type: ignore[arg-type]
     given = fields(value, required, optional)
     if kind is not Stop:  # the bulk of a file; its keys are its fields
@@ -125,7 +125,7 @@ def _build(kind: type[T], value: object, **parts: Callable[[Any], Any]) -> T:
     return kind(**given)
 
 
-def _each(noun: str, build: Callable[[Any], T]) -> Callable[[Any], list[T]]:
+def build_each(noun: str, build: Callable[[Any], T]) -> Callable[[Any], list[T]]:
     """Return a reader of a list, whose errors name the item by its id or its number."""
 
     def read(items: Any) -> list[T]:
@@ -147,18 +147,18 @@ def _each(noun: str, build: Callable[[Any], T]) -> Callable[[Any], list[T]]:
 
 
 def _station(item: object) -> Station:
-    tracks = _each("track", lambda track: _build(Track, track))
-    return _build(Station, item, tracks=lambda v: tracks(v) if isinstance(v, list) else v)
+    tracks = build_each("track", lambda track: build_item(Track, track))
+    return build_item(Station, item, tracks=lambda v: tracks(v) if isinstance(v, list) else v)
 
 
 def _train(item: object) -> Train:
-    stops = _each("stop", lambda stop: _build(Stop, stop))
-    return _build(Train, item, stops=stops, position=_position)
+    stops = build_each("stop", lambda stop: build_item(Stop, stop))
+    return build_item(Train, item, stops=stops, position=_position)
 
 
 def _position(item: object) -> Position | None:
     with within("position"):
-        return None if item is None else _build(Position, item)
+        return None if item is None else build_item(Position, item)
 
 
 def _costs(item: object) -> dict[str, list[Piece]]:
@@ -167,17 +167,17 @@ def _costs(item: object) -> dict[str, list[Piece]]:
     curves = {}
     for name, pieces in named.items():
         with within(f"cost curve {quoted(name)}"):
-            curves[name] = _each("piece", lambda piece: _build(Piece, piece))(pieces)
+            curves[name] = build_each("piece", lambda piece: build_item(Piece, piece))(pieces)
     return curves
 
 
 def closure_from(item: object) -> Closure:
     on_track = not {"station", "track"}.isdisjoint(mapping(item))
-    return _build(TrackClosure, item) if on_track else _build(LinkClosure, item)
+    return build_item(TrackClosure, item) if on_track else build_item(LinkClosure, item)
 
 
 def _pin(item: object) -> Pin:
     for key, kind in _PINS.items():
         if key in mapping(item):
-            return _build(kind, item)
+            return build_item(kind, item)
     raise InputError(f"a pin needs one of the keys {', '.join(_PINS)}")

@@ -91,7 +91,7 @@ def delayed(problem: "Area | DisplibProblem", delays: updates.Delays) -> "Area":
     if not isinstance(problem, Area):
         raise InputError("--delay does not apply to a DISPLIB problem")
     late: dict[str, int] = {}
-    for place, train, station, seconds in updates._parsed(problem, delays, ()):  # type: ignore[arg-type]
+    for place, train, station, seconds in updates.parsed_delays(problem, delays, ()):  # type: ignore[arg-type]
         with within(place):
             if station is not None:
                 raise InputError("in a control area a train is late at its entry; give no station")

@@ -24,7 +24,7 @@ _PLACING_SECONDS = 3
 def updated(imported: Imported, delays: Delays | None, now: int | str | dt.time | None) -> Case:
     """Apply the delays, then move the clock: to `now`, else to the time of the live reports."""
     case = imported.case
-    typed = [] if delays is None else _parsed(case, delays, imported.trains)
+    typed = [] if delays is None else parsed_delays(case, delays, imported.trains)
     if typed:
         case = with_delays(case, typed, imported.stations)
     if now is not None:
@@ -63,7 +63,7 @@ def _time_of_day(case: Case, now: int | str | dt.time) -> int:
     return time + DAY if late else time
 
 
-def _parsed(case: Case, delays: Delays, aliases: _Aliases) -> list[Delay]:
+def parsed_delays(case: Case, delays: Delays, aliases: _Aliases) -> list[Delay]:
     """Resolve typed delays. `aliases` holds other names for the case's trains."""
     if not isinstance(delays, Mapping):
         raise InputError(

@@ -158,7 +158,7 @@ _IDLE: dict[tuple[int, str], list[_Worker]] = {}  # by process too: a fork must 
 
 
 @atexit.register
-def _retire_all() -> None:
+def retire_all() -> None:
     for (process, _), workers in list(_IDLE.items()):
         for worker in list(workers) if process == os.getpid() else ():
             worker.retire()

@@ -49,7 +49,7 @@ def judge(case: Case, plan: Plan) -> list[Conflict]:
         return faults
     rows = [planned[route.train.id] for route in case.routes]
     faults, cost = judge_rows(case, rows)
-    return faults + list(_false_claims(plan, cost))
+    return faults + list(false_claims(plan, cost))
 
 
 def judge_rows(case: Case, rows: Rows) -> tuple[list[Conflict], float]:
@@ -143,7 +143,7 @@ def _wrong_trains(case: Case, plan: Plan) -> Iterator[Conflict]:
             yield Conflict("plan", message, (train.id,))
 
 
-def _false_claims(plan: Plan, cost: float) -> Iterator[Conflict]:
+def false_claims(plan: Plan, cost: float) -> Iterator[Conflict]:
     slack = 1e-6 * max(1, cost)
     if plan.cost is None or abs(plan.cost - cost) > slack:
         yield Conflict("plan", f"the plan states cost {plan.cost}, but its times cost {cost:.12g}")

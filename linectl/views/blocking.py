@@ -18,7 +18,7 @@ from linectl.model import InputError, Plan, clock
 from linectl.model.area import Area
 from linectl.model.service import AreaPlan, Run
 from linectl.views.figures import fonts_for, save_figure
-from linectl.views.graph_axes import BAND, GRID, INK, MUTED, NAME_SIZE, _ClockLocator, shortened
+from linectl.views.graph_axes import BAND, GRID, INK, MUTED, NAME_SIZE, ClockLocator, shortened
 from linectl.views.graph_layers import AS_TYPED, lettering
 from linectl.views.labels import text_width
 from linectl.views.options import Window
@@ -131,7 +131,7 @@ class Diagram:
         axes.set_xlim(*self._window)
         axes.set_ylim(len(self.names) - 0.4, -0.6)
         axes.set_yticks(range(len(self.names)), self.names, **AS_TYPED)
-        ticks = _ClockLocator(axes, 52)
+        ticks = ClockLocator(axes, 52)
         axes.xaxis.set_major_locator(ticks)
         axes.xaxis.set_major_formatter(
             FuncFormatter(lambda time, _: clock(round(time))[: None if ticks.step() < 60 else -3])

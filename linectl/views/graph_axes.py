@@ -25,10 +25,10 @@ def shortened(name: str, most: int = _LONGEST_NAME) -> str:
     return name if len(name) <= most else f"{name[: most - 1]}…"
 
 
-class _ClockLocator(Locator):
+class ClockLocator(Locator):
     """Ticks at round times, at least `apart` points from each other, however the axis is zoomed."""
 
-    def __init__(self, axes: Axes, apart: float, within: "_ClockLocator | None" = None) -> None:
+    def __init__(self, axes: Axes, apart: float, within: "ClockLocator | None" = None) -> None:
         self._axes, self._apart, self._within = axes, apart, within
 
     def step(self) -> int:
@@ -51,9 +51,9 @@ def draw_frame(axes: Axes, scene: Scene) -> None:
     axes.set_ylim(scene.positions[-1] + margin, -margin)
     for spine in axes.spines.values():
         spine.set_visible(False)
-    major = _ClockLocator(axes, 52)
+    major = ClockLocator(axes, 52)
     axes.xaxis.set_major_locator(major)
-    axes.xaxis.set_minor_locator(_ClockLocator(axes, 16, major))
+    axes.xaxis.set_minor_locator(ClockLocator(axes, 16, major))
     axes.xaxis.set_major_formatter(
         FuncFormatter(lambda time, _: clock(round(time))[: None if major.step() < 60 else -3])
     )
