@@ -16,6 +16,7 @@ class Engine {
         objective(problem, bounds),
         network_(problem, bounds),
         clauses_(bounds),
+        clause_limit_(std::min(3000 + 200 * problem.jobs(), kMostClauses)),
         moved_flag_(problem.events(), false) {
     const Var always = add_boolean();
     for (const Arc& arc : problem.arcs) network_.add(always, arc);
@@ -85,7 +86,7 @@ class Engine {
   void forget_old_clauses() {
     if (clauses_.size() < clause_limit_) return;
     clauses_.reduce(clause_limit_ / 2);
-    clause_limit_ = std::min<int>(clause_limit_ + 300, 100'000);
+    clause_limit_ = std::min(clause_limit_ + 300, kMostClauses);
   }
 
   // Show each event whose earliest time may have changed since the last call.
@@ -261,12 +262,13 @@ class Engine {
     bounds.raise(clause[0], reason);
   }
 
+  static constexpr int kMostClauses = 100'000;
   static constexpr Value kUnseen = std::numeric_limits<Value>::min();
 
   Network network_;
   Clauses clauses_;
   bool consistent_ = true;
-  int clause_limit_ = 3000;
+  int clause_limit_;  // grows with the jobs, since groups that are set aside want theirs again
   std::int64_t work_ = 0;
 
   std::vector<int> moved_;
