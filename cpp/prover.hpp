@@ -35,8 +35,8 @@ class Prover {
         Group& group = partition.join(clash, add);
         recall(partition, group);
         if (group.best > group.bound) {
-          optimise(partition, group,
-                   solver.work() + patience + 100 * count(group.jobs) * count(group.jobs));
+          const std::int64_t size = count(group.jobs);
+          optimise(partition, group, solver.work() + patience + 100 * size * size);
           remember(partition, group);
         }
         group.set_aside = group.best > group.bound;
