@@ -143,10 +143,7 @@ class Beam {
       cutoff_ = cost_;
       return;
     }
-    const Conflict* first = &lists[0]->front();
-    for (const auto* list : lists) {
-      if (list->front().time < first->time) first = &list->front();
-    }
+    const Conflict* first = conflicts_.first();
     if (first->time >= frontier_ || steps == kSteps)
       return keep(cost_ + style_.caution * threat(lists));
     std::vector<std::pair<double, Var>> ways;

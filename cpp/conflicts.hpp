@@ -86,6 +86,15 @@ class Conflicts {
     return lists_;
   }
 
+  // The earliest conflict in the last lists(), or null.
+  const Conflict* first() const {
+    const Conflict* found = nullptr;
+    for (const auto* list : lists_) {
+      if (!found || list->front().time < found->time) found = &list->front();
+    }
+    return found;
+  }
+
   // Show the arcs of which one must hold to end a conflict, each with its two uses (or -1).
   template <class Visit>
   void for_each_way_out(const Conflict& conflict, Visit visit) const {

@@ -73,18 +73,15 @@ class Solver {
   Engine engine;
   std::vector<Value> guide;  // by event: times whose orders are tried first
   std::int64_t nodes = 0;
-  double reach =
-      0;  // how far past the first conflict to look for a dearer one; 0 to take the first
+  // How far past the first conflict to look for a dearer one; 0 to take the first.
+  double reach = 0;
 
  private:
   // Among the first conflicts, one that is dear whichever way it is ended.
   const Conflict* pick_conflict() {
     engine.for_each_move([&](int event, Value time) { conflicts_.move(event, time); });
     const auto& lists = conflicts_.lists();
-    const Conflict* first = nullptr;
-    for (const auto* list : lists) {
-      if (!first || list->front().time < first->time) first = &list->front();
-    }
+    const Conflict* first = conflicts_.first();
     if (!first || !reach) return first;
     const Conflict* best = first;
     double best_score = -1;

@@ -1,6 +1,8 @@
 // What one thread does: attempts at the proof, with turns for the improver in between.
 #pragma once
 
+#include <random>
+
 #include "improver.hpp"
 #include "prover.hpp"
 
@@ -43,7 +45,6 @@ class Worker {
     }
   }
 
-  std::int64_t work() const { return prover_.work(); }
   const Solver& solver() const { return prover_.solver; }
 
  private:

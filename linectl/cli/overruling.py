@@ -1,7 +1,6 @@
 """The flags with which a dispatcher overrules a case."""
 
 import functools
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any
@@ -9,13 +8,13 @@ from typing import Any
 import click
 
 from linectl.formats import cells
+from linectl.formats.notices import warn
 from linectl.model import (
     CancelPin,
     Case,
     Closure,
     HoldPin,
     InputError,
-    InputWarning,
     LinkClosure,
     MeetPin,
     OrderPin,
@@ -107,7 +106,7 @@ class _Reader:
         pin = HoldPin(train, station, _end(until, leaves or 0))
         if leaves is not None and pin.until <= leaves:
             hint = f". {_AFTER_MIDNIGHT}" if leaves - pin.until > cells.DAY // 2 else ""
-            _warn(f"{pin} changes nothing: it leaves no sooner than {clock(leaves)}{hint}")
+            warn(f"{pin} changes nothing: it leaves no sooner than {clock(leaves)}{hint}")
         yield pin
 
     def cancel(self, train: str) -> Iterator[Pin]:
@@ -155,7 +154,7 @@ class _Reader:
         first = min((route.entry for route in self._case.routes), default=begins)
         if begins < ends <= first:
             hint = f". {_AFTER_MIDNIGHT}" if first - ends > cells.DAY // 2 else ""
-            _warn(f"a closure until {clock(ends)} changes nothing: no train runs before then{hint}")
+            warn(f"a closure until {clock(ends)} changes nothing: no train runs before then{hint}")
         return {"start": begins, "until": ends}
 
 
@@ -164,7 +163,3 @@ def _end(typed: str, since: int) -> int:
     if typed.strip().startswith("+"):
         return since + cells.duration(typed.strip(), "UNTIL", 60)
     return cells.time(typed, "UNTIL")
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=2)
