@@ -17,7 +17,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import linectl
-from linectl.milp import isolation
+from linectl.processes import isolation
 
 METHODS = ("auto", "recife-cp", "recife-milp", "roma", "ari")
 EXAMPLES = Path(__file__).parents[1] / "lines" / "areas"

@@ -9,7 +9,7 @@ import statistics
 from pathlib import Path
 
 import linectl
-from linectl.rules import RULES
+from linectl.methods import RULES
 
 
 def main() -> None:

@@ -12,7 +12,7 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import linectl
 from linectl import LinkClosure, Position
-from linectl.rules import RULES
+from linectl.methods import RULES
 from tests.support.busy_lines import invented_line
 
 

@@ -22,7 +22,7 @@ from typing import Any
 import psutil
 
 import linectl
-from linectl.studies.scenarios import DEFAULT_DISTRIBUTION, DEFAULT_SHARE, Scenarios
+from linectl.studies.study.scenarios import DEFAULT_DISTRIBUTION, DEFAULT_SHARE, Scenarios
 
 
 def valsugana() -> linectl.Case:

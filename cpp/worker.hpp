@@ -3,8 +3,8 @@
 
 #include <random>
 
-#include "improver.hpp"
-#include "prover.hpp"
+#include "heuristics/improver.hpp"
+#include "proof/prover.hpp"
 
 namespace linectl {
 

@@ -30,36 +30,36 @@ from linectl.model import (
     Turnaround,
 )
 from linectl.plot import plot
-from linectl.schedule.checker import Conflict
+from linectl.schedule.checker.judge import Conflict
 from linectl.solve import solve
 
 if TYPE_CHECKING:
+    from linectl.decomposition.formulation.circulation import station_circulation
     from linectl.live.dispatcher import Dispatcher, Update
-    from linectl.milp.circulation import station_circulation
-    from linectl.model.area import Area
+    from linectl.live.replay.day import Replay, replay
+    from linectl.model.area.control_area import Area
+    from linectl.model.area.traffic import AreaPlan
     from linectl.model.displib import DisplibProblem, DisplibSolution
-    from linectl.model.service import AreaPlan
-    from linectl.studies.compare import compare
-    from linectl.studies.compare_results import Comparison, Disagreement
-    from linectl.studies.replay import Replay, replay
-    from linectl.studies.study import Study, study
+    from linectl.studies.compare.results import Comparison, Disagreement
+    from linectl.studies.compare.runs import compare
+    from linectl.studies.study.runs import Study, study
 
 # Names that are imported when they are first used, so that `import linectl` stays quick.
 _LAZY = {
-    "Area": "model.area",
-    "AreaPlan": "model.service",
+    "Area": "model.area.control_area",
+    "AreaPlan": "model.area.traffic",
     "DisplibProblem": "model.displib",
     "DisplibSolution": "model.displib",
     "Dispatcher": "live.dispatcher",
     "Update": "live.dispatcher",
-    "station_circulation": "milp.circulation",
-    "compare": "studies.compare",
-    "Comparison": "studies.compare_results",
-    "Disagreement": "studies.compare_results",
-    "Replay": "studies.replay",
-    "replay": "studies.replay",
-    "Study": "studies.study",
-    "study": "studies.study",
+    "station_circulation": "decomposition.formulation.circulation",
+    "compare": "studies.compare.runs",
+    "Comparison": "studies.compare.results",
+    "Disagreement": "studies.compare.results",
+    "Replay": "live.replay.day",
+    "replay": "live.replay.day",
+    "Study": "studies.study.runs",
+    "study": "studies.study.runs",
 }
 
 __version__ = "0.1.0"

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from linectl.model import Case, InputError, Plan
 from linectl.model.errors import quoted
-from linectl.schedule.checker import Conflict, judge
-from linectl.schedule.forecast import forecast
+from linectl.schedule.checker.forecast import forecast
+from linectl.schedule.checker.judge import Conflict, judge
 
 if TYPE_CHECKING:
     from linectl.formats.reading import AnyCase
@@ -16,7 +16,7 @@ def check(case: "AnyCase", plan: Plan | None = None) -> list[Conflict]:
     if not isinstance(plan, Plan | None):
         raise InputError(f"plan must be a Plan, such as read_plan returns, not {quoted(plan)}")
     if not isinstance(case, Case):
-        from linectl.area import checking
+        from linectl.solving import routed_check
 
-        return checking.check(case, plan)
+        return routed_check.check(case, plan)
     return forecast(case) if plan is None else judge(case, plan)

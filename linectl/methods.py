@@ -1,20 +1,40 @@
-"""The exact methods by name. Each is imported only when it is used."""
+"""The table of methods. Each is imported only when it is used."""
 
 import importlib.util
-import os
 import warnings
+from typing import Literal, NamedTuple
 
 from linectl.model import InputError
 from linectl.schedule.problem import Outcome, Problem, Settings
 
-EXACT = ("search", "noncompact", "compact")
-AREA = ("auto", "search", "recife-milp", "recife-cp", "roma", "ari", "fcfs")
+
+class Method(NamedTuple):
+    """What a method is, and whether it takes lines, and control areas and DISPLIB problems."""
+
+    kind: Literal["auto", "search", "milp", "cp", "heuristic", "rule"]
+    lines: bool
+    routed: bool
+    compiled: bool = False  # it needs the compiled search
 
 
-def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+METHODS = {
+    "auto": Method("auto", lines=True, routed=True),
+    "search": Method("search", lines=True, routed=True, compiled=True),
+    "noncompact": Method("milp", lines=True, routed=False),
+    "compact": Method("milp", lines=True, routed=False),
+    "fcfs": Method("rule", lines=True, routed=True),
+    "timetable-order": Method("rule", lines=True, routed=False),
+    "priority": Method("rule", lines=True, routed=False),
+    "recife-milp": Method("milp", lines=False, routed=True),
+    "recife-cp": Method("cp", lines=False, routed=True),
+    "roma": Method("heuristic", lines=False, routed=True, compiled=True),
+    "ari": Method("rule", lines=False, routed=True),
+}
+LINE = tuple(name for name, method in METHODS.items() if method.lines)
+AREA = tuple(name for name, method in METHODS.items() if method.routed)
+EXACT = tuple(name for name in LINE if METHODS[name].kind in ("search", "milp"))
+MILPS = tuple(name for name in LINE if METHODS[name].kind == "milp")
+RULES = tuple(name for name in LINE if METHODS[name].kind == "rule")
 
 
 def has_search() -> bool:
@@ -22,23 +42,38 @@ def has_search() -> bool:
     return importlib.util.find_spec("linectl._core") is not None
 
 
-def resolve(method: str) -> str:
-    """Return the method that `auto` stands for here, or any other as it is."""
-    if method not in ("auto", "search") or has_search():
-        return "search" if method == "auto" else method
+def has_cp_sat() -> bool:
+    return importlib.util.find_spec("ortools") is not None
+
+
+def check_installed(name: str) -> None:
+    if METHODS[name].kind == "cp" and not has_cp_sat():
+        raise InputError(f'{name} needs OR-Tools: pip install "linectl[cp]"')
+    if METHODS[name].compiled and not has_search():
+        raise InputError(
+            f"{name} needs the compiled search, and linectl was installed without a C++ compiler. "
+            "Use method auto, or install a compiler and reinstall"
+        )
+
+
+def resolve(name: str) -> str:
+    """Return the line method that `auto` stands for here, or any other as it is."""
+    check_installed(name)
+    if name != "auto":
+        return name
+    if has_search():
+        return "search"
     missing = "linectl was installed without a C++ compiler, so it has no compiled search"
-    if method == "search":
-        raise InputError(f"{missing}. Use method noncompact, or install a compiler and reinstall")
     warnings.warn(f"{missing}; using the slower MILP", RuntimeWarning, stacklevel=1)
     return "noncompact"
 
 
-def run(method: str, problem: Problem, settings: Settings) -> Outcome:
+def run(name: str, problem: Problem, settings: Settings) -> Outcome:
     """Solve a problem with one of `EXACT`."""
-    if method == "search":
+    if name == "search":
         from linectl import search
 
         return search.run(problem, settings)
-    from linectl import milp
+    from linectl import decomposition
 
-    return milp.run(problem, settings, compact=method == "compact")
+    return decomposition.run(problem, settings, compact=name == "compact")

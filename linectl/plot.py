@@ -9,7 +9,7 @@ from linectl.model.errors import quoted
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from linectl.model.area import Area
+    from linectl.model.area.control_area import Area
 
 
 def plot(
@@ -29,11 +29,11 @@ def plot(
     """
     from matplotlib.axes import Axes
 
-    from linectl.model.area import Area
-    from linectl.views import graph
+    from linectl.model.area.control_area import Area
     from linectl.views.briefing import Briefing
+    from linectl.views.graph import picture
+    from linectl.views.graph.scene import Scene
     from linectl.views.options import time_window
-    from linectl.views.scene import Scene
 
     if not isinstance(plan, Plan | None):
         hint = ". Give axes as ax=" if isinstance(plan, Axes) else ""
@@ -47,7 +47,7 @@ def plot(
     if not isinstance(ax, Axes | None):
         raise InputError(f"ax must be matplotlib Axes, not {quoted(ax)}")
     if isinstance(case, Area):
-        from linectl.views.blocking import plot_diagram
+        from linectl.views.graph.blocking import plot_diagram
 
         return plot_diagram(case, plan, ax, time_window(window))
     briefing = Briefing(case, plan)
@@ -55,6 +55,6 @@ def plot(
     if ax is None:
         from matplotlib import pyplot
 
-        ax = graph.fitted_axes(pyplot.figure(), scene)
-    graph.draw(ax, briefing, scene)
+        ax = picture.fitted_axes(pyplot.figure(), scene)
+    picture.draw(ax, briefing, scene)
     return ax

@@ -5,10 +5,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from linectl.model import clock
-from linectl.model.area import Area, Leg
-from linectl.model.service import AreaTrain, Passage, Run
-from linectl.schedule.checker import Conflict
-from linectl.schedule.overlaps import period
+from linectl.model.area.control_area import Area, Leg
+from linectl.model.area.traffic import AreaTrain, Passage, Run
+from linectl.schedule.checker.judge import Conflict
+from linectl.schedule.checker.overlaps import period
 
 
 class Blocking(NamedTuple):

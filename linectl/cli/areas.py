@@ -2,12 +2,12 @@
 
 from linectl import formats
 from linectl.check import check
-from linectl.cli.overruling import Overruling
-from linectl.cli.showing import Showing, is_stdout, most_rows, print_lines
+from linectl.cli.options.outputs import Showing, is_stdout, most_rows, print_lines
+from linectl.cli.options.overruling import Overruling
 from linectl.model import InputError, Plan
-from linectl.model.area import Area
+from linectl.model.area.control_area import Area
 from linectl.model.displib import DisplibProblem
-from linectl.views import area_text
+from linectl.views.terminal import area as area_text
 
 
 def refuse_line_options(
@@ -43,6 +43,6 @@ def show_check(problem: Area | DisplibProblem, plan: Plan | None, showing: Showi
 
 def _draw(problem: Area | DisplibProblem, plan: Plan | None, showing: Showing) -> None:
     if showing.graph is not None and isinstance(problem, Area):
-        from linectl.views.blocking import write_diagram
+        from linectl.views.graph.blocking import write_diagram
 
         write_diagram(problem, plan, showing.graph, showing.window)

@@ -23,8 +23,8 @@ from linectl.model import (
     Train,
     Turnaround,
 )
-from linectl.rules.ranking import Rule
-from linectl.rules.resolver import Resolver
+from linectl.rules_of_thumb.ranking import Rule
+from linectl.rules_of_thumb.resolver import Resolver
 from linectl.schedule.problem import Costs, Settings
 from linectl.schedule.translation import Translation
 

@@ -7,7 +7,7 @@ from attrs import evolve
 
 from linectl.desk.runner import Runner
 from linectl.model import Status
-from linectl.schedule.alone import alone_times
+from linectl.schedule.account.alone import alone_times
 from linectl.schedule.problem import Costs, Outcome, Problem, Schedule
 from linectl.schedule.translation import Translation
 

@@ -5,8 +5,8 @@ import re
 from itertools import pairwise
 from xml.etree.ElementTree import Element, ParseError
 
-from linectl.formats import cells, encoding, reversals
-from linectl.formats.notices import warn
+from linectl.formats.common import cells, encoding, reversals
+from linectl.formats.common.notices import warn
 from linectl.model import Case, Curve, InputError, Piece, Position, Station, Stop, Train, values
 from linectl.model.errors import quoted, within
 

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable
 from typing import Any
 
-from linectl.formats.json_text import fields
+from linectl.formats.common.json_text import fields
 from linectl.model import InputError, Status, values
 from linectl.model.displib import DelayCost, DisplibProblem, DisplibSolution, Event, Operation
 from linectl.model.errors import quoted, within

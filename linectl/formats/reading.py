@@ -8,16 +8,18 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
-from linectl.formats import case_json, encoding, files, json_text, plan_json, routed, updates
-from linectl.formats.files import OLD_EXCEL, ZIP, PathLike
-from linectl.formats.imported import Imported, Options
+from linectl.formats import disturbance, routed
+from linectl.formats.common import encoding, files, json_text
+from linectl.formats.common.files import OLD_EXCEL, ZIP, PathLike
+from linectl.formats.common.imported import Imported, Options
+from linectl.formats.native import case_json, plan_json
 from linectl.model import Case, InputError, Plan, values
 from linectl.model.errors import within
 
 if TYPE_CHECKING:
     from typing_extensions import TypeVar
 
-    from linectl.model.area import Area
+    from linectl.model.area.control_area import Area
     from linectl.model.displib import DisplibProblem
 
     AnyCase = Case | Area | DisplibProblem
@@ -30,7 +32,7 @@ def read(
     path: PathLike,
     *,
     kind: "type[Kind] | None" = None,
-    delays: updates.Delays | None = None,
+    delays: disturbance.Delays | None = None,
     now: int | str | dt.time | None = None,
     date: str | dt.date | None = None,
     route: str | Sequence[str] = (),
@@ -65,7 +67,7 @@ def read(
             if now is not None:
                 raise InputError("--now applies only to the case of a line")
             return cast("Kind", routed.delayed(imported, delays) if delays else imported)
-    return cast("Kind", updates.updated(imported, delays, now))
+    return cast("Kind", disturbance.updated(imported, delays, now))
 
 
 def read_plan(path: PathLike) -> Plan:
@@ -80,9 +82,9 @@ def read_plan(path: PathLike) -> Plan:
 
 def is_source(path: PathLike) -> bool:
     """Whether a folder is one case, in tables or GTFS, and not a folder of cases."""
-    from linectl.formats.bundle import Bundle
+    from linectl.formats.common.bundle import Bundle
     from linectl.formats.gtfs.feed import is_feed
-    from linectl.formats.tables.finding import holds_tables
+    from linectl.formats.tables.sheet_kinds import holds_tables
 
     if not os.path.isdir(path):
         return False
@@ -130,17 +132,17 @@ def _import(path: PathLike, options: Options) -> "Imported | Area | DisplibProbl
 
 
 def _import_files(source: Path | bytes, name: str, options: Options) -> Imported:
-    from linectl.formats import workbook
-    from linectl.formats.bundle import Bundle
+    from linectl.formats.common import workbook
+    from linectl.formats.common.bundle import Bundle
     from linectl.formats.gtfs.feed import is_feed
-    from linectl.formats.tables import finding, reading
+    from linectl.formats.tables import reading, sheet_kinds
 
     bundle = Bundle(source)
     if is_feed(bundle):
         from linectl.formats.gtfs.reading import from_bundle
 
         return from_bundle(bundle, name, options)
-    if not workbook.is_workbook(bundle) and not finding.table_files(bundle):
+    if not workbook.is_workbook(bundle) and not sheet_kinds.table_files(bundle):
         raise InputError(
             "it holds neither tables (stations.csv, timetable.csv) nor a GTFS feed (stop_times.txt)"
         )
@@ -149,11 +151,11 @@ def _import_files(source: Path | bytes, name: str, options: Options) -> Imported
         return _import_workbook(
             files.read_bytes(source) if isinstance(source, Path) else source, name
         )
-    return Imported(reading.from_sheets(finding.file_sheets(bundle), name))
+    return Imported(reading.from_sheets(sheet_kinds.file_sheets(bundle), name))
 
 
 def _import_workbook(data: bytes, name: str) -> Imported:
-    from linectl.formats import workbook
+    from linectl.formats.common import workbook
     from linectl.formats.tables import reading
 
     return Imported(reading.from_sheets(workbook.parse(data), name))

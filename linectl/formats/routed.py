@@ -5,12 +5,13 @@ Their modules are loaded only when such a file turns up.
 
 from typing import TYPE_CHECKING, Any
 
-from linectl.formats import json_text, updates
+from linectl.formats import disturbance
+from linectl.formats.common import json_text
 from linectl.model import InputError, Plan, values
 from linectl.model.errors import quoted, within
 
 if TYPE_CHECKING:
-    from linectl.model.area import Area
+    from linectl.model.area.control_area import Area
     from linectl.model.displib import DisplibProblem
 
 _NOUNS = {
@@ -32,7 +33,7 @@ def problem_in(document: Any) -> "Area | DisplibProblem | None":
     if not isinstance(document, dict):
         return None
     if str(document.get("format")).startswith("linectl-area/") or "circuits" in document:
-        from linectl.formats.area_json import area_from
+        from linectl.formats.native.area_json import area_from
 
         return area_from(document)
     if "format" in document or "stations" in document:
@@ -56,7 +57,7 @@ def plan_in(document: Any) -> Plan | None:
     if not isinstance(document, dict):
         return None
     if str(document.get("format")).startswith("linectl-area-plan/") or "runs" in document:
-        from linectl.formats.area_json import plan_from
+        from linectl.formats.native.area_json import plan_from
 
         return plan_from(document)
     if "format" not in document and ("events" in document or "objective_value" in document):
@@ -68,10 +69,11 @@ def plan_in(document: Any) -> Plan | None:
 
 def text_of(item: object) -> str:
     """Return the file of an area, a DISPLIB problem or a plan of either."""
-    from linectl.formats import area_json, displib_json
-    from linectl.model.area import Area
+    from linectl.formats import displib_json
+    from linectl.formats.native import area_json
+    from linectl.model.area.control_area import Area
+    from linectl.model.area.traffic import AreaPlan
     from linectl.model.displib import DisplibProblem, DisplibSolution
-    from linectl.model.service import AreaPlan
 
     if isinstance(item, DisplibProblem):
         return displib_json.problem_text(item)
@@ -84,14 +86,14 @@ def text_of(item: object) -> str:
     raise InputError(f"only a case or a plan can be written, not {quoted(item)}")
 
 
-def delayed(problem: "Area | DisplibProblem", delays: updates.Delays) -> "Area":
+def delayed(problem: "Area | DisplibProblem", delays: disturbance.Delays) -> "Area":
     """Return an area in which some trains have these delays at their entry."""
-    from linectl.model.area import Area
+    from linectl.model.area.control_area import Area
 
     if not isinstance(problem, Area):
         raise InputError("--delay does not apply to a DISPLIB problem")
     late: dict[str, int] = {}
-    for place, train, station, seconds in updates.parsed_delays(problem, delays, ()):  # type: ignore[arg-type]
+    for place, train, station, seconds in disturbance.parsed_delays(problem, delays, ()):  # type: ignore[arg-type]
         with within(place):
             if station is not None:
                 raise InputError("in a control area a train is late at its entry; give no station")

@@ -4,8 +4,10 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from linectl.formats import case_json, files, json_text, plan_json, routed
-from linectl.formats.files import PathLike
+from linectl.formats import routed
+from linectl.formats.common import files, json_text
+from linectl.formats.common.files import PathLike
+from linectl.formats.native import case_json, plan_json
 from linectl.model import Case, InputError, Plan
 
 if TYPE_CHECKING:
@@ -59,7 +61,8 @@ def write_as(item: Case | Plan, path: PathLike, form: str, case: Case | None = N
         document = case_json.to_document(item) if is_case else plan_json.to_document(item)  # type: ignore[arg-type]
         files.write_text(path, json_text.dumps(document))
         return
-    from linectl.formats import plan_tables, sheets, workbook
+    from linectl.formats.common import sheets, workbook
+    from linectl.formats.tables import plan_tables
     from linectl.formats.tables import writing as case_tables
 
     if isinstance(item, Case):

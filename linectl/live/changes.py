@@ -7,7 +7,7 @@ from attrs import frozen
 
 from linectl.live.meets import Orders
 from linectl.model import Plan, PlannedStop, Route, clock
-from linectl.schedule.encounters import Encounter
+from linectl.schedule.account.encounters import Encounter
 
 
 @frozen

@@ -6,21 +6,21 @@ from typing import Any, Self
 
 from attrs import frozen
 
-from linectl.formats.files import PathLike
+from linectl.formats.common.files import PathLike
 from linectl.live import saving
 from linectl.live.changes import Change, changes
+from linectl.live.current_case import Present
 from linectl.live.intake import Intake
 from linectl.live.meets import meets_of
 from linectl.live.planner import Options, Planner, restated
-from linectl.live.present import Present
 from linectl.live.reports import Reader
 from linectl.live.state import State, initial
 from linectl.live.traffic import Traffic
 from linectl.model import Case, InputError, Plan, PlannedTrain, Status, clock
 from linectl.model.errors import quoted, within
-from linectl.schedule.checker import judge
-from linectl.schedule.delays import timetabled
-from linectl.schedule.encounters import Encounter
+from linectl.schedule.account.encounters import Encounter
+from linectl.schedule.checker.judge import judge
+from linectl.schedule.disturbance.delays import timetabled
 
 _OVERDUE = 300  # seconds past a planned move, after which silence is worth a note
 _MOST_NAMED = 5

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from linectl.model import Case, OrderPin, Plan
 from linectl.model.ties import Call
-from linectl.schedule.encounters import Encounter, encounters
+from linectl.schedule.account.encounters import Encounter, encounters
 
 
 def meets_of(plan: Plan) -> list[Encounter]:

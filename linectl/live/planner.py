@@ -4,11 +4,11 @@ import time
 from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
+from linectl.live.current_case import Present
 from linectl.live.meets import Orders
 from linectl.live.platforms import with_announced_tracks
-from linectl.live.present import Present
 from linectl.model import Case, Plan, Status
-from linectl.schedule.encounters import Encounter
+from linectl.schedule.account.encounters import Encounter
 from linectl.solve import solve
 
 _TOLERANCE = 1e-9  # of the cost: a smaller saving is rounding

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from linectl.model import Case, Plan, PlannedStop, PlannedTrain
-from linectl.schedule.checker import judge_rows
+from linectl.schedule.checker.judge import judge_rows
 
 Rows = list[list[PlannedStop]]
 

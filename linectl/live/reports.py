@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from numbers import Integral
 from typing import Any, NamedTuple
 
-from linectl.formats import cells
-from linectl.formats.json_text import fields, mapping
+from linectl.formats.common import cells
+from linectl.formats.common.json_text import fields, mapping
 from linectl.live.state import Place
 from linectl.model import Case, InputError, values
 from linectl.model.errors import quoted, suggestion

@@ -6,15 +6,16 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from linectl.formats import case_json, files, json_text, plan_json
-from linectl.formats.files import PathLike
-from linectl.formats.json_text import fields, mapping
+from linectl.formats.common import files, json_text
+from linectl.formats.common.files import PathLike
+from linectl.formats.common.json_text import fields, mapping
+from linectl.formats.native import case_json, plan_json
 from linectl.live.planner import Options
 from linectl.live.state import Estimate, Place, Running, Shut, State
+from linectl.methods import LINE
 from linectl.model import Case, InputError, Plan, Route, values
 from linectl.model.errors import quoted, within
-from linectl.schedule.encounters import Encounter
-from linectl.solve import METHODS
+from linectl.schedule.account.encounters import Encounter
 
 FORMAT = "linectl-dispatcher/1"
 
@@ -34,8 +35,8 @@ class Saved(NamedTuple):
 
 def checked_options(options: Options) -> Options:
     method, time_limit, threads, min_saving = options
-    if not isinstance(method, str) or method not in METHODS:
-        raise InputError(f"method must be one of {', '.join(METHODS)}, not {quoted(method)}")
+    if not isinstance(method, str) or method not in LINE:
+        raise InputError(f"method must be one of {', '.join(LINE)}, not {quoted(method)}")
     return Options(
         method,
         values.number(time_limit, "the time limit"),

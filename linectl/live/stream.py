@@ -7,8 +7,9 @@ from typing import Any, BinaryIO
 
 import attrs
 
-from linectl.formats import encoding, json_text, plan_json
-from linectl.formats.files import PathLike
+from linectl.formats.common import encoding, json_text
+from linectl.formats.common.files import PathLike
+from linectl.formats.native import plan_json
 from linectl.live.dispatcher import Dispatcher, Update
 from linectl.model import InputError
 

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 
 import mip
 
-from linectl.milp.isolation import Crash
 from linectl.milp.options import SOLVERS
 from linectl.model import InputError
+from linectl.processes.isolation import Crash
 
 Model = Any  # python-mip has no type information
 Linear = Any  # a variable, an expression or a number

@@ -9,6 +9,8 @@ from attrs import field, frozen
 from linectl.model.case import Case
 from linectl.model.values import Record
 
+_ALWAYS = {"always": True}  # written to a file even at its default
+
 
 class Status(StrEnum):
     """How far a solve got. `OPTIMAL` and `INFEASIBLE` are proofs."""
@@ -41,8 +43,9 @@ class Impasse(Record):
     """Trains and restrictions that cannot hold together, whatever the rest of the case does."""
 
     trains: tuple[str, ...]
-    restrictions: tuple[str, ...] = ()  # pins, closures, connections and turnarounds, in words
-    minimal: bool = True  # without any one of them the others have a plan; False if time ran out
+    restrictions: tuple[str, ...] = field(default=(), metadata=_ALWAYS)  # pins and so on, in words
+    # Without any one of them the others have a plan. False if time ran out.
+    minimal: bool = field(default=True, metadata=_ALWAYS)
 
 
 @frozen(kw_only=True)
@@ -54,10 +57,10 @@ class Price(Record):
 
     of: str  # "pins", "closures" or "pins and closures"
     free_status: Status
-    free_cost: float | None = None
-    free_max_knock_on: int | None = None
-    least: float | None = None
-    most: float | None = None
+    free_cost: float | None = field(default=None, metadata=_ALWAYS)
+    free_max_knock_on: int | None = field(default=None, metadata=_ALWAYS)
+    least: float | None = field(default=None, metadata=_ALWAYS)
+    most: float | None = field(default=None, metadata=_ALWAYS)
 
 
 @frozen(kw_only=True)

@@ -55,7 +55,7 @@ class Connection(values.Record):
     feeder: str = field(converter=values.as_id, metadata={"key": "from"})
     onward: str = field(converter=values.as_id, metadata={"key": "to"})
     station: str = field(converter=values.as_id)
-    time: int = field(default=0, converter=values.as_seconds)
+    time: int = field(default=0, converter=values.as_seconds, metadata={"always": True})
 
     def __attrs_post_init__(self) -> None:
         _two_trains(self.feeder, self.onward)

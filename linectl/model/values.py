@@ -2,14 +2,14 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from functools import lru_cache, partial
 from numbers import Integral, Real
 from typing import Any, Self, TypeVar
 
 import attrs
 
-from linectl.model.errors import InputError, quoted
+from linectl.model.errors import InputError, quoted, suggestion
 from linectl.model.limits import MAX_NUMBER, MAX_SECONDS
 
 T = TypeVar("T")
@@ -95,6 +95,13 @@ def identifier(value: object, key: str) -> str:
     if not name.strip():
         raise InputError(f"{key} must not be empty")
     return name
+
+
+def one_of(value: object, key: str, known: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in known:
+        hint = suggestion(value, known)
+        raise InputError(f"{key} must be one of {', '.join(known)}, not {quoted(value)}.{hint}")
+    return value
 
 
 def items(value: object, key: str) -> tuple[Any, ...]:

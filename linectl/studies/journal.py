@@ -15,9 +15,10 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, Any, Self
 
-from linectl.formats import case_json, files
-from linectl.formats.files import PathLike
-from linectl.formats.sheets import csv_text
+from linectl.formats.common import files
+from linectl.formats.common.files import PathLike
+from linectl.formats.common.sheets import csv_text
+from linectl.formats.native import case_json
 from linectl.model import Case, InputError, InputWarning
 
 FORMAT = "linectl-journal/1"

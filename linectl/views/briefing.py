@@ -3,13 +3,13 @@
 from functools import cached_property
 from typing import NamedTuple
 
-from linectl import rules
-from linectl.formats.notices import counted
+from linectl import methods
+from linectl.formats.common.notices import counted
 from linectl.model import Case, Plan, Status, clock
-from linectl.schedule.account import Account
-from linectl.schedule.checker import Conflict, judge
-from linectl.schedule.encounters import Encounter
-from linectl.schedule.forecast import forecast
+from linectl.schedule.account.encounters import Encounter
+from linectl.schedule.account.runs import Account
+from linectl.schedule.checker.forecast import forecast
+from linectl.schedule.checker.judge import Conflict, judge
 from linectl.views.text import amount, length, share
 
 
@@ -159,7 +159,7 @@ def outcome(plan: Plan) -> str:
         head += f", bound {amount(plan.bound)}, gap {share(plan.gap)}."
     if plan.status == Status.OPTIMAL:
         return f"{head} Proved by {plan.method} in {took}."
-    if plan.method in rules.RULES:
+    if plan.method in methods.RULES:
         return f"{head} Planned by the rule {plan.method} in {took}."
     end = ", until interrupted" if plan.interrupted else ""
     return f"{head} The best that {plan.method} found in {took}{end}."

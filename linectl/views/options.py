@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from linectl.formats import cells
-from linectl.formats.files import PathLike
+from linectl.formats.common import cells
+from linectl.formats.common.files import PathLike
 from linectl.model import InputError, clock, values
 
 Window = tuple[int, int]  # from and until, in seconds

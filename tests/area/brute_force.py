@@ -5,7 +5,7 @@ from functools import cache
 from itertools import combinations, product
 
 from linectl.area.checker import blocking_times, judge_runs, secondary_delay, unhindered
-from linectl.model.service import Passage, Run
+from linectl.model.area.traffic import Passage, Run
 
 SPACING = 10**6
 

@@ -3,9 +3,9 @@
 import random
 
 from linectl import Area, Connection, InputError, Turnaround
+from linectl.model.area.layout import AreaRoute, Block, Circuit, TrainType
+from linectl.model.area.traffic import AreaStop, AreaTrain
 from linectl.model.displib import DelayCost, DisplibProblem, Operation
-from linectl.model.layout import AreaRoute, Block, Circuit, TrainType
-from linectl.model.service import AreaStop, AreaTrain
 
 # A station with two platforms between single tracks. Trains pass it, or end and start there.
 BLOCKS = {

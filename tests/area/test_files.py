@@ -172,7 +172,7 @@ def test_displib_from_a_line_to_a_solution():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ([JUNCTION, "--method", "compact"], "method must be one of auto, search, recife-milp"),
+        ([JUNCTION, "--method", "compact"], "method must be one of auto, search, fcfs, recife"),
         (
             [LINES / "tiny.json", "--method", "roma"],
             "method must be one of auto, search, noncompact",

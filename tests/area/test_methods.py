@@ -6,15 +6,14 @@ import pytest
 
 import linectl
 from linectl import InputError, methods
-from linectl.area import from_displib
-from linectl.area import methods as area_methods
-from linectl.area.line_shape import line_shape
-from linectl.area.reinsertion import Reinsertion
+from linectl.area.routing.reinsertion import Reinsertion
+from linectl.area.search.line_shape import line_shape
+from linectl.displib import translation
 from linectl.model.displib import DelayCost, DisplibProblem, Operation
 from tests.area.brute_force import area_optimum, displib_optimum
 from tests.area.samples import random_area, random_displib, random_displib_line
 
-needs_cp = pytest.mark.skipif(not area_methods.has_cp_sat(), reason="OR-Tools is not installed")
+needs_cp = pytest.mark.skipif(not methods.has_cp_sat(), reason="OR-Tools is not installed")
 EXACT = [
     pytest.param("search", {}, 1, id="search"),
     pytest.param("recife-cp", {}, 1, id="cp", marks=needs_cp),
@@ -66,7 +65,7 @@ def test_the_samples_have_all_outcomes():
         optima = [sample(kind, seed)[1] for seed in range(KINDS[kind][1])]
         assert None in optima
         assert len(set(optima)) > 10
-    assert all(line_shape(from_displib.network_of(sample("line", seed)[0])) for seed in range(4))
+    assert all(line_shape(translation.network_of(sample("line", seed)[0])) for seed in range(4))
 
 
 @pytest.mark.parametrize("boost", ["topology", "m-decrease", "distant-trains", "transitivity"])
@@ -146,7 +145,7 @@ def test_three_trains_cannot_move_in_a_circle(method, options, stride):
 
 def test_auto_needs_neither_a_compiler_nor_or_tools(monkeypatch):
     monkeypatch.setattr(methods, "has_search", lambda: False)
-    monkeypatch.setattr(area_methods, "has_cp_sat", lambda: False)
+    monkeypatch.setattr(methods, "has_cp_sat", lambda: False)
     for kind, seed in ("area", 0), ("area", 1), ("line", 0):
         problem, optimum = sample(kind, seed)
         assert_proved(solve(problem, "auto"), optimum)

@@ -6,12 +6,12 @@ import pytest
 
 import linectl
 from linectl import Area, Connection, Turnaround
-from linectl.area import roma
-from linectl.area.board import Board
 from linectl.area.checker import blocking_times
-from linectl.area.from_area import AreaNetwork
-from linectl.model.layout import AreaRoute, Block, Circuit, TrainType
-from linectl.model.service import AreaStop, AreaTrain, Passage
+from linectl.area.network.board import Board
+from linectl.area.roma import rerouting
+from linectl.area.translation import AreaNetwork
+from linectl.model.area.layout import AreaRoute, Block, Circuit, TrainType
+from linectl.model.area.traffic import AreaStop, AreaTrain, Passage
 
 
 def track(*trains, length=None, **changes):
@@ -162,7 +162,7 @@ def test_the_ramified_critical_path():
     # 3 waits for 2. Train 1 is ahead of them with time to spare, and 4 is behind them all.
     trains = train("1"), train("2", 100, weight=2), train("3", 110), train("4", 900)
     network, board = AreaNetwork(track(*trains)).network, Board(time.perf_counter() + 60)
-    roma.run(network, board, None)
-    critical, ramified = roma.critical_steps(network, board.best)
+    rerouting.run(network, board, None)
+    critical, ramified = rerouting.critical_steps(network, board.best)
     assert {network.train_of[step] for step in critical} == {1, 2}
     assert {network.train_of[step] for step in ramified} == {0, 1, 2}

@@ -6,8 +6,8 @@ from click.testing import CliRunner
 import linectl
 from linectl import methods
 from linectl.cli import linectl as cli
-from tests.desk.cases import crossing
 from tests.support.data import run_linectl
+from tests.support.small_cases import crossing
 from tests.views.cases import MEET_AT_B, planned
 
 

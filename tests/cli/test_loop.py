@@ -13,10 +13,10 @@ import linectl
 from linectl import Case, Position, Station, Stop, Train
 from linectl.cli import linectl as cli
 from linectl.live import stream
-from tests.desk.cases import crossing, line, train
 from tests.live.feeds import clock, departed, late
-from tests.studies.waiting import ENVIRONMENT, wait_for
 from tests.support.data import LINES
+from tests.support.small_cases import crossing, line, train
+from tests.support.waiting import ENVIRONMENT, wait_for
 
 VALLEY = str(LINES / "valley")
 

@@ -7,8 +7,8 @@ import linectl
 from linectl import Case, Position, Status, methods
 from linectl.cli import linectl as cli
 from linectl.schedule.problem import Outcome
-from tests.desk.cases import crossing, line, train
 from tests.support.data import DATA, assert_outside_check, needs_data, run_linectl
+from tests.support.small_cases import crossing, line, train
 
 
 @pytest.fixture

@@ -2,7 +2,6 @@ import pytest
 
 import linectl
 from linectl import Case, MeetPin
-from tests.desk.cases import crossing, exact_methods, line, sample, train
 from tests.desk.enumeration import (
     best_by_orders,
     knock_on_then_cost,
@@ -13,6 +12,7 @@ from tests.desk.enumeration import (
     times_of,
 )
 from tests.support.brute_force import total_cost
+from tests.support.small_cases import crossing, exact_methods, line, sample, train
 
 
 def takes_no_time(case):

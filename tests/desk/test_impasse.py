@@ -3,9 +3,9 @@ import pytest
 import linectl
 from linectl import Case, Connection, LinkClosure, MeetPin, OrderPin, Position, methods
 from linectl.desk.explanation import explain
-from tests.desk.cases import crossing, exact_methods, line, sample, train
 from tests.desk.enumeration import only, overruled_case
 from tests.support.brute_force import brute_force
+from tests.support.small_cases import crossing, exact_methods, line, sample, train
 
 
 def standing(name, way, station, **where):

@@ -2,10 +2,10 @@ import pytest
 
 import linectl
 from linectl import Case, HoldPin, InputError, LinkClosure, TrackClosure
-from linectl.schedule.alone import alone_times
-from tests.desk.cases import crossing, exact_methods, line, sample, train
+from linectl.schedule.account.alone import alone_times
 from tests.desk.enumeration import knock_on_then_cost, overruled_case, times_of
 from tests.support.brute_force import brute_force
+from tests.support.small_cases import crossing, exact_methods, line, sample, train
 
 
 def unequal_pair():

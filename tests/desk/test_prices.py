@@ -15,10 +15,10 @@ from linectl import (
     Turnaround,
 )
 from linectl.desk.prices import price_of
-from linectl.views.desk import desk_lines
-from tests.desk.cases import crossing, exact_methods, line, sample, train
+from linectl.views.terminal.desk import desk_lines
 from tests.desk.enumeration import overruled_case
 from tests.support.brute_force import brute_force
+from tests.support.small_cases import crossing, exact_methods, line, sample, train
 
 
 @exact_methods

@@ -8,10 +8,10 @@ from attrs import evolve
 import linectl
 from linectl import Status, methods
 from linectl.schedule.problem import Costs, Outcome
-from tests.desk.cases import crossing
 from tests.desk.enumeration import best_by_orders, knock_on_then_cost, overruled_case, times_of
 from tests.desk.test_alternatives import takes_no_time
 from tests.support.brute_force import total_cost
+from tests.support.small_cases import crossing
 
 
 def cut_short(real, rng):

@@ -3,8 +3,8 @@
 import pytest
 
 from linectl import Case, Dispatcher, check
-from tests.desk.cases import crossing, line, train
 from tests.live.feeds import arrived, departed, late, times
+from tests.support.small_cases import crossing, line, train
 
 
 def meets(update):

@@ -10,10 +10,10 @@ from hypothesis import assume, given
 
 from linectl import Dispatcher, InputError, check, solve
 from linectl.model import values
-from linectl.schedule.account import Account
-from tests.desk.cases import crossing
+from linectl.schedule.account.runs import Account
 from tests.live.feeds import arrived, clock, departed, late, moves
 from tests.support.random_cases import random_case, seeds
+from tests.support.small_cases import crossing
 
 
 @given(seeds)

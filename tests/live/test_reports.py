@@ -19,8 +19,8 @@ from linectl import (
     check,
     solve,
 )
-from tests.desk.cases import crossing, line, train
 from tests.live.feeds import arrived, clock, departed, late, times
+from tests.support.small_cases import crossing, line, train
 
 
 def closed(**more):

@@ -6,8 +6,8 @@ import pytest
 from linectl import Dispatcher, InputError, methods
 from linectl.model import Status
 from linectl.schedule.problem import Outcome
-from tests.desk.cases import crossing
 from tests.live.feeds import arrived, departed, late
+from tests.support.small_cases import crossing
 
 
 @pytest.fixture

@@ -2,7 +2,7 @@ import pytest
 
 from linectl import InputError, InputWarning
 from linectl.studies.journal import Journal, fingerprint, journal_path
-from tests.desk.cases import crossing
+from tests.support.small_cases import crossing
 
 WHOLE = "n,name\n0,'=0\n1,'=1\n2,'=2\n"
 

@@ -15,7 +15,7 @@ from linectl import (
     Train,
     Turnaround,
 )
-from linectl.schedule.checker import judge_rows
+from linectl.schedule.checker.judge import judge_rows
 
 MEET_AT_B = "up A 0 0 1, B 100 100 1, C 200 200 1; down C 0 0 2, B 100 100 2, A 200 200 2"
 NAMES = ["<script>alert(1)</script>", "$x$", "[red]", 'a"b & \\frac{c}', "{{ 7*7 }}"]

@@ -4,9 +4,9 @@ import click
 
 from linectl import formats
 from linectl.cli.exits import Exit
-from linectl.cli.overruling import Overruling, overruling_options
-from linectl.cli.showing import Showing, showing_options
-from linectl.cli.source import Reading, reading_options
+from linectl.cli.options.outputs import Showing, showing_options
+from linectl.cli.options.overruling import Overruling, overruling_options
+from linectl.cli.options.source import Reading, reading_options
 from linectl.model import Case
 
 

@@ -7,17 +7,17 @@ from typing import Any
 import click
 
 from linectl.cli.exits import Exit
-from linectl.cli.milp_options import milp_options
-from linectl.cli.showing import check_distinct, is_stdout, print_lines
-from linectl.cli.source import Reading, reading_options
-from linectl.cli.workers import worker_options
-from linectl.formats import files
+from linectl.cli.options.milp import milp_options
+from linectl.cli.options.outputs import check_distinct, is_stdout, print_lines
+from linectl.cli.options.source import Reading, reading_options
+from linectl.cli.options.workers import worker_options
+from linectl.formats.common import files
 from linectl.model import InputError
-from linectl.studies.compare import compare
-from linectl.studies.compare_results import Disagreement, Run
+from linectl.studies.compare.results import Disagreement, Run
+from linectl.studies.compare.runs import compare
 from linectl.studies.journal import journal_path
-from linectl.views.comparison import comparison_lines, error_lines, progress_line
 from linectl.views.options import graph_format
+from linectl.views.terminal.comparison import comparison_lines, error_lines, progress_line
 from linectl.views.text import printable
 
 
@@ -65,7 +65,7 @@ def command(sources: tuple[str, ...], plot: str | None, reading: Reading, **opti
     if errors := [*error_lines(comparison), *map(printable, faults)]:
         print_lines(errors, to_stderr=True)
     if plot is not None:
-        from linectl.views.comparison_plot import write_plot
+        from linectl.views.plots.comparison import write_plot
 
         write_plot(comparison, plot)
     raise SystemExit(Exit.CONFLICTS if faults else Exit.BAD_INPUT if errors else Exit.OK)

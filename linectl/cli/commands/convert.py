@@ -4,10 +4,10 @@ import os
 
 import click
 
-from linectl.cli.showing import check_distinct, dash_as_stdout
-from linectl.cli.source import Reading, reading_options
+from linectl.cli.options.outputs import check_distinct, dash_as_stdout
+from linectl.cli.options.source import Reading, reading_options
 from linectl.formats import check_output
-from linectl.formats.notices import counted
+from linectl.formats.common.notices import counted
 from linectl.formats.writing import write, write_as
 from linectl.model import Case, InputError
 from linectl.views.text import printable
@@ -50,7 +50,7 @@ def command(
     check_distinct(given, {"-o": stations if form == "csv" else output})
     case = reading.read(source)
     if form == "displib":
-        from linectl.area.export import to_displib
+        from linectl.displib.export import to_displib
 
         write(to_displib(case, cost_scale or 1), output)
     else:

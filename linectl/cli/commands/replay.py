@@ -8,18 +8,23 @@ import click
 
 from linectl import formats
 from linectl.cli.exits import Exit, exit_for
-from linectl.cli.scenarios import scenario_options
-from linectl.cli.showing import check_distinct, dash_as_stdout, is_stdout, print_lines
-from linectl.cli.source import Reading, reading_options
-from linectl.formats import cells, files
+from linectl.cli.options.outputs import check_distinct, dash_as_stdout, is_stdout, print_lines
+from linectl.cli.options.scenarios import scenario_options
+from linectl.cli.options.source import Reading, reading_options
+from linectl.formats.common import cells, files
 from linectl.live.planner import Options
+from linectl.live.replay.day import Day, Replay
+from linectl.live.replay.revealed_delays import undelayed
 from linectl.live.saving import checked_options
+from linectl.methods import LINE
 from linectl.model import Case, InputError, InputWarning, Plan, values
-from linectl.solve import METHODS
-from linectl.studies.replay import Day, Replay
-from linectl.studies.scenarios import DEFAULT_DISTRIBUTION, DEFAULT_SHARE, Scenarios, with_delays
-from linectl.studies.surprises import undelayed
-from linectl.views.replay import replay_lines
+from linectl.studies.study.scenarios import (
+    DEFAULT_DISTRIBUTION,
+    DEFAULT_SHARE,
+    Scenarios,
+    with_delays,
+)
+from linectl.views.terminal.replay import replay_lines
 
 
 @click.command("replay")
@@ -29,7 +34,7 @@ from linectl.views.replay import replay_lines
     "methods",
     multiple=True,
     metavar="NAME",
-    help=f"Who dispatches: {', '.join(METHODS)}. Default: auto. Repeatable.",
+    help=f"Who dispatches: {', '.join(LINE)}. Default: auto. Repeatable.",
 )
 @click.option(
     "--notice",

@@ -6,14 +6,14 @@ import click
 
 from linectl import formats, methods
 from linectl.cli.exits import Exit, exit_for
-from linectl.cli.milp_options import milp_options
-from linectl.cli.overruling import Overruling, overruling_options
-from linectl.cli.showing import Showing, dash_as_stdout, showing_options
-from linectl.cli.source import Reading, reading_options
+from linectl.cli.options.milp import milp_options
+from linectl.cli.options.outputs import Showing, dash_as_stdout, showing_options
+from linectl.cli.options.overruling import Overruling, overruling_options
+from linectl.cli.options.source import Reading, reading_options
 from linectl.desk.objectives import OBJECTIVES
 from linectl.model import Case, Plan, Status
-from linectl.solve import METHODS, solve
-from linectl.views.progress import live_progress
+from linectl.solve import solve
+from linectl.views.terminal.progress import live_progress
 
 
 @click.command("solve")
@@ -28,7 +28,7 @@ from linectl.views.progress import live_progress
 @showing_options
 @click.option(
     "--method",
-    type=click.Choice(list(dict.fromkeys(METHODS + methods.AREA))),
+    type=click.Choice(list(methods.METHODS)),
     default="auto",
     help="Default: auto. The last four are for control areas and DISPLIB; the three before them "
     "are rules of thumb.",

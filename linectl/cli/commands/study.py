@@ -11,19 +11,19 @@ from typing import Any
 import click
 
 from linectl.cli.exits import Exit
-from linectl.cli.scenarios import scenario_options
-from linectl.cli.showing import check_distinct, is_stdout, print_lines
-from linectl.cli.source import Reading, reading_options
-from linectl.cli.workers import worker_options
-from linectl.formats import cells, files
+from linectl.cli.options.outputs import check_distinct, is_stdout, print_lines
+from linectl.cli.options.scenarios import scenario_options
+from linectl.cli.options.source import Reading, reading_options
+from linectl.cli.options.workers import worker_options
+from linectl.formats.common import cells, files
+from linectl.methods import LINE
 from linectl.model import InputError
-from linectl.solve import METHODS
 from linectl.studies.journal import journal_path
-from linectl.studies.study import Study, study
-from linectl.studies.summary import write_summaries
-from linectl.studies.what_if import FORMS
+from linectl.studies.study.runs import Study, study
+from linectl.studies.study.summary import write_summaries
+from linectl.studies.study.what_if import FORMS
 from linectl.views.options import graph_format
-from linectl.views.study import study_lines
+from linectl.views.terminal.study import study_lines
 from linectl.views.text import printable
 
 
@@ -62,7 +62,7 @@ from linectl.views.text import printable
     is_flag=True,
     help="Reveal each delay only when it happens, as replay does, instead of all at the start.",
 )
-@click.option("--method", type=click.Choice(METHODS), default="auto", help="Default: auto.")
+@click.option("--method", type=click.Choice(LINE), default="auto", help="Default: auto.")
 @click.option(
     "--time-limit", type=float, default=15, metavar="SECONDS", help="For each solve. Default: 15."
 )
@@ -100,7 +100,7 @@ def command(
         write_summaries([result.base, *result.what_ifs], summary)
     plot = plot if result.base.totals else None
     if plot is not None:
-        from linectl.views.study_plots import write_plots
+        from linectl.views.plots.study import write_plots
 
         write_plots(result, plot, case.name or Path(source).name, within)
     if written := [path for path in (output, summary, plot) if path is not None]:

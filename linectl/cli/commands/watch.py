@@ -6,13 +6,13 @@ from typing import Any
 
 import click
 
-from linectl.cli.showing import check_distinct
-from linectl.cli.source import Reading, reading_options
-from linectl.formats import files
+from linectl.cli.options.outputs import check_distinct
+from linectl.cli.options.source import Reading, reading_options
+from linectl.formats.common import files
 from linectl.live.dispatcher import Dispatcher
 from linectl.live.stream import answers
+from linectl.methods import LINE
 from linectl.model import InputError
-from linectl.solve import METHODS
 
 
 @click.command("watch")
@@ -28,7 +28,7 @@ from linectl.solve import METHODS
     metavar="COST",
     help="Keep announced meets unless changing them saves more than this. Default: 0.",
 )
-@click.option("--method", type=click.Choice(METHODS), help="Default: auto.")
+@click.option("--method", type=click.Choice(LINE), help="Default: auto.")
 @click.option("--time-limit", type=float, metavar="SECONDS", help="For each re-plan. Default: 5.")
 @click.option("--threads", type=int, metavar="N", help="Default: 1.")
 @click.option("--brief", is_flag=True, help="Answer with the changes and the cost, but no times.")

@@ -4,7 +4,7 @@ import datetime as dt
 from functools import lru_cache
 from zoneinfo import ZoneInfo
 
-from linectl.formats import cells
+from linectl.formats.common import cells
 from linectl.formats.gtfs.feed import Feed
 from linectl.model import InputError
 from linectl.model.errors import quoted, within

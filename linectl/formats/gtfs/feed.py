@@ -8,8 +8,8 @@ from collections.abc import Container, Iterator, Sequence
 from itertools import chain
 from operator import itemgetter
 
-from linectl.formats import cells, encoding, sheets
-from linectl.formats.bundle import Bundle
+from linectl.formats.common import cells, encoding, sheets
+from linectl.formats.common.bundle import Bundle
 from linectl.model import InputError
 
 _BLOCK = 1 << 20  # bytes read at once, and the longest line

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from linectl.formats.common.notices import listed, warn
 from linectl.formats.gtfs import tracks
-from linectl.formats.gtfs.network import Network
 from linectl.formats.gtfs.station_file import Given, StationFile, station_of
 from linectl.formats.gtfs.stops import Stops
+from linectl.formats.gtfs.topology import Network
 from linectl.formats.gtfs.trains import Corridor
 from linectl.formats.gtfs.trips import Call
-from linectl.formats.notices import listed, warn
 from linectl.model import InputError, Station
 from linectl.model.errors import quoted
 

@@ -5,22 +5,22 @@ from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 
-from linectl.formats import cells, reversals
-from linectl.formats.bundle import Bundle
-from linectl.formats.gtfs import calendar, fitting, line
+from linectl.formats.common import cells, reversals
+from linectl.formats.common.bundle import Bundle
+from linectl.formats.common.imported import Imported, Options
+from linectl.formats.common.notices import counted, listed, warn
+from linectl.formats.gtfs import calendar, line, passing_times
 from linectl.formats.gtfs.feed import Feed
-from linectl.formats.gtfs.network import Network
 from linectl.formats.gtfs.realtime import TripUpdates
 from linectl.formats.gtfs.station_file import StationFile
 from linectl.formats.gtfs.stops import Stops
+from linectl.formats.gtfs.topology import Network
 from linectl.formats.gtfs.trains import train_of
 from linectl.formats.gtfs.trips import Call, Journey, Trip, Trips, lateness
-from linectl.formats.imported import Imported, Options
-from linectl.formats.notices import counted, listed, warn
 from linectl.model import Case, InputError, clock
 from linectl.model.errors import quoted
 from linectl.model.limits import MAX_TRAINS
-from linectl.schedule.forecast import forecast
+from linectl.schedule.checker.forecast import forecast
 
 _CONFLICTS_SHOWN = 10
 
@@ -188,7 +188,7 @@ class _Reader:
         names: dict[Journey, str],
         built: line.Infrastructure,
     ) -> Case:
-        fitting.fit([piece for _, piece in planned], built.capacities(), built.double_links())
+        passing_times.fit([piece for _, piece in planned], built.capacities(), built.double_links())
         trains, parts = [], Counter[Journey]()
         for journey, piece in planned:
             parts[journey] += 1

@@ -6,11 +6,11 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from linectl.formats import cells, encoding, files
+from linectl.formats.common import cells, encoding, files
+from linectl.formats.common.notices import counted, listed, warn
 from linectl.formats.gtfs.calendar import day_start
 from linectl.formats.gtfs.stops import Stops
 from linectl.formats.gtfs.trips import Call, Journey, lateness
-from linectl.formats.notices import counted, listed, warn
 from linectl.model import InputError
 from linectl.model.errors import quoted, within
 

@@ -4,12 +4,12 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import NamedTuple
 
-from linectl.formats import files, sheets, workbook
+from linectl.formats.common import files, sheets, workbook
+from linectl.formats.common.notices import listed, warn
 from linectl.formats.gtfs.stops import Stops
-from linectl.formats.notices import listed, warn
 from linectl.formats.tables import stations
 from linectl.formats.tables.columns import HEADERS, Entry, entries, header_of
-from linectl.formats.tables.finding import table_of
+from linectl.formats.tables.sheet_kinds import table_of
 from linectl.model import InputError, Station
 from linectl.model.errors import quoted, within
 

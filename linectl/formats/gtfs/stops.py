@@ -4,9 +4,9 @@ import math
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
-from linectl.formats import cells
+from linectl.formats.common import cells
+from linectl.formats.common.notices import listed
 from linectl.formats.gtfs.feed import Feed
-from linectl.formats.notices import listed
 from linectl.model import InputError
 from linectl.model.errors import quoted, suggestion
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate, groupby, pairwise
 
-from linectl.formats.gtfs.network import Network
+from linectl.formats.gtfs.topology import Network
 from linectl.formats.gtfs.trips import Call, Journey
 from linectl.model import Stop, Train
 

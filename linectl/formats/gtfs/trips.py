@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 from attrs import define, field
 
-from linectl.formats import cells
-from linectl.formats.cells import DAY
+from linectl.formats.common import cells
+from linectl.formats.common.cells import DAY
+from linectl.formats.common.notices import listed
 from linectl.formats.gtfs.calendar import Calendar
 from linectl.formats.gtfs.feed import Feed
 from linectl.formats.gtfs.stops import Stops
-from linectl.formats.notices import listed
 from linectl.model import InputError, clock
 from linectl.model.errors import quoted, suggestion, within
 from linectl.model.limits import MAX_TRAINS

@@ -4,10 +4,10 @@ import difflib
 import re
 from collections.abc import Collection, Iterator, Sequence
 
-from linectl.formats import cells
-from linectl.formats.cells import Cell
-from linectl.formats.notices import listed, warn
-from linectl.formats.sheets import Row, Sheet
+from linectl.formats.common import cells
+from linectl.formats.common.cells import Cell
+from linectl.formats.common.notices import listed, warn
+from linectl.formats.common.sheets import Row, Sheet
 from linectl.model import InputError
 from linectl.model.errors import quoted, suggestion, within
 

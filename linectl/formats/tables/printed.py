@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from linectl.formats import cells
-from linectl.formats.cells import DAY, Cell
-from linectl.formats.notices import listed
-from linectl.formats.sheets import Row, Sheet
+from linectl.formats.common import cells
+from linectl.formats.common.cells import DAY, Cell
+from linectl.formats.common.notices import listed
+from linectl.formats.common.sheets import Row, Sheet
 from linectl.formats.tables.columns import Entry, heading
 from linectl.formats.tables.stations import Stations
 from linectl.model import InputError

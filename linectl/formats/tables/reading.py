@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from linectl.formats import cells, reversals, updates
-from linectl.formats.cells import Names
-from linectl.formats.sheets import Sheet
+from linectl.formats import disturbance
+from linectl.formats.common import cells, reversals
+from linectl.formats.common.cells import Names
+from linectl.formats.common.sheets import Sheet
 from linectl.formats.tables.columns import Entry, entries, heading
-from linectl.formats.tables.finding import Found
 from linectl.formats.tables.restrictions import COLUMNS, Restrictions
+from linectl.formats.tables.sheet_kinds import Found
 from linectl.formats.tables.timetable import Timetable
 from linectl.model import Case, InputError, Piece, Position, Train
 from linectl.model.cost import BUILT_IN_CURVES
@@ -84,7 +85,7 @@ class _Reader:
                 train = names.find(row.text("train"), "train", f"in {self._timetable.label}")
                 if (seconds := row.seconds("delay", 60)) is not None:
                     delays.append((row.place, train, row.optional_text("station"), seconds))
-        return updates.with_delays(case, delays)
+        return disturbance.with_delays(case, delays)
 
     def _read_settings(self) -> dict[str, Entry]:
         keys, settings = ("format", "name", "now", *DURATIONS), dict[str, Entry]()

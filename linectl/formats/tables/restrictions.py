@@ -1,7 +1,7 @@
 """The optional tables that tie trains: closures, connections, turnarounds and pins."""
 
-from linectl.formats import cells
-from linectl.formats.cells import DAY, Names
+from linectl.formats.common import cells
+from linectl.formats.common.cells import DAY, Names
 from linectl.formats.tables.columns import Entry
 from linectl.formats.tables.stations import Stations
 from linectl.formats.tables.timetable import Timetable

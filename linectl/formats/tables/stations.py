@@ -4,9 +4,9 @@ import json
 import re
 from contextlib import suppress
 
-from linectl.formats import cells
-from linectl.formats.cells import Names
-from linectl.formats.sheets import Sheet
+from linectl.formats.common import cells
+from linectl.formats.common.cells import Names
+from linectl.formats.common.sheets import Sheet
 from linectl.formats.tables.columns import Entry, entries
 from linectl.model import InputError, Station, Track
 from linectl.model.errors import quoted

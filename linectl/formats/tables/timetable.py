@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from linectl.formats import cells
-from linectl.formats.cells import DAY, Cell, Names
-from linectl.formats.notices import listed, warn
-from linectl.formats.sheets import Sheet
+from linectl.formats.common import cells
+from linectl.formats.common.cells import DAY, Cell, Names
+from linectl.formats.common.notices import listed, warn
+from linectl.formats.common.sheets import Sheet
 from linectl.formats.tables import printed
 from linectl.formats.tables.columns import Entry, entries, header_of
 from linectl.formats.tables.stations import Stations

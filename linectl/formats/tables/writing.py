@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack
 from pathlib import Path
 
-from linectl.formats import cells, files, sheets
-from linectl.formats.bundle import Bundle
-from linectl.formats.sheets import Clock, Grid, Value, optional_clock
-from linectl.formats.tables import finding, stations, timetable
+from linectl.formats.common import cells, files, sheets
+from linectl.formats.common.bundle import Bundle
+from linectl.formats.common.sheets import Clock, Grid, Value, optional_clock
+from linectl.formats.tables import sheet_kinds, stations, timetable
 from linectl.formats.tables.reading import DURATIONS, FORMAT, TRAIN_COLUMNS
 from linectl.formats.tables.restrictions import COLUMNS
 from linectl.model import (
@@ -67,7 +67,9 @@ def check_folder(path: files.PathLike) -> None:
 
 def check_no_table(path: files.PathLike) -> None:
     """Refuse a plan's path that is, or would be read as, a table of the case in its folder."""
-    if finding.table_in(Path(path).name) and finding.holds_tables(Bundle(Path(path).parent)):
+    if sheet_kinds.table_in(Path(path).name) and sheet_kinds.holds_tables(
+        Bundle(Path(path).parent)
+    ):
         raise InputError(f"{path}: that name is for a table of the case there. Try plan.csv")
 
 
@@ -77,8 +79,10 @@ def write_folder(path: files.PathLike, grids: Mapping[str, Grid]) -> None:
     folder, wanted = Path(path), {f"{name}.csv": grid for name, grid in grids.items()}
     try:
         folder.mkdir(exist_ok=True)
-        old = [name for name in finding.table_files(Bundle(folder)) if finding.table_in(name)]
-        if foreign := [name for name in old if name.removesuffix(".csv") not in finding.TABLES]:
+        old = [
+            name for name in sheet_kinds.table_files(Bundle(folder)) if sheet_kinds.table_in(name)
+        ]
+        if foreign := [name for name in old if name.removesuffix(".csv") not in sheet_kinds.TABLES]:
             raise InputError(
                 f"{path}: {foreign[0]} there would be read as part of the case. Use another folder"
             )

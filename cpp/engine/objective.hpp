@@ -1,0 +1,142 @@
+// The cost of each job, and sums of costs, as variables that clauses can speak of.
+#pragma once
+
+#include <map>
+
+#include "engine/bounds.hpp"
+
+namespace linectl {
+
+class Objective {
+ public:
+  Objective(const Problem& problem, Bounds& bounds)
+      : problem_(problem),
+        bounds_(bounds),
+        first_(bounds.variables()),
+        costed_(problem.events(), false),
+        stale_(problem.jobs(), true) {
+    for (int job = 0; job < problem.jobs(); ++job) {
+      bounds.add(0, kInfinity);
+      queue_.push_back(job);
+    }
+    for (const Term& term : problem.terms) costed_[term.event] = true;
+  }
+
+  Var of_job(int job) const { return first_ + 2 * job; }
+
+  // A variable that is at least `one` + `other`, while it is in focus.
+  Var sum(Var one, Var other) {
+    Var& total = totals_[std::minmax(one, other)];
+    if (total) return total;
+    total = bounds_.add(bounds_.at_root(one) + bounds_.at_root(other), kInfinity);
+    sum_of_.resize(bounds_.variables() / 2, -1);
+    sum_of_[total / 2] = count(sums_);
+    sums_.push_back({total, one, other});
+    return total;
+  }
+
+  // Enforce the sums that make up `total`, and no others.
+  void focus(Var total) {
+    tree_.clear();
+    const auto take = [&](Var var) {
+      if (var / 2 < count(sum_of_) && sum_of_[var / 2] >= 0) {
+        tree_.push_back(sums_[sum_of_[var / 2]]);
+      }
+    };
+    take(total);
+    for (int i = 0; i < count(tree_); ++i) {
+      take(tree_[i].one);
+      take(tree_[i].other);
+    }
+  }
+
+  void rewind() { head_ = std::min(head_, bounds_.size()); }
+
+  bool propagate() {
+    for (; head_ < bounds_.size(); ++head_) {
+      const Var var = bounds_[head_].var;
+      if (var >= first_ || var & 1 || !costed_[var / 2]) continue;
+      const int job = problem_.job_of[var / 2];
+      if (!stale_[job]) queue_.push_back(job);
+      stale_[job] = true;
+    }
+    while (!queue_.empty()) {
+      const int job = queue_.back();
+      queue_.pop_back();
+      stale_[job] = false;
+      const Value cost = problem_.job_cost(job, [&](int e) { return bounds_.low(time_var(e)); });
+      if (!bounds_.raise(of_job(job), cost, {Reason::kCost, job})) return false;
+    }
+    for (auto sum = tree_.rbegin(); sum != tree_.rend(); ++sum) {
+      if (!add_up(sum->total, sum->one, sum->other)) return false;
+    }
+    for (const Sum& sum : tree_) {
+      if (bounds_.high(sum.total) == kInfinity) continue;
+      if (!add_up(negative(sum.one), negative(sum.total), sum.other)) return false;
+      if (!add_up(negative(sum.other), negative(sum.total), sum.one)) return false;
+    }
+    return true;
+  }
+
+  // Append the fewest and weakest bounds on times that made a job cost `needed` at `position`.
+  void explain_cost(int job, Value needed, int position, std::vector<Literal>& out) {
+    const int begin = problem_.first_term[job], end = problem_.first_term[job + 1];
+    if (end - begin == 1) {
+      const Term& term = problem_.terms[begin];
+      out.push_back({time_var(term.event), problem_.least_time(term, needed)});
+      return;
+    }
+    times_.resize(problem_.events());
+    Value most = 0;
+    for (int k = begin; k < end; ++k) {
+      const int event = problem_.terms[k].event;
+      times_[event] = bounds_.low_before(time_var(event), position);
+      most = std::max(most, times_[event] - bounds_.at_root(time_var(event)));
+    }
+    // Bisect for how much earlier the whole job could have run and still cost as much.
+    Value relief = 0;
+    const auto relieved = [&](Value by) {
+      return [this, by](int e) { return std::max(times_[e] - by, bounds_.at_root(time_var(e))); };
+    };
+    for (Value trial = 1; relief < most; trial = relief + (most - relief + 1) / 2) {
+      if (problem_.job_cost(job, relieved(trial)) >= needed) {
+        relief = trial;
+      } else {
+        most = trial - 1;
+      }
+    }
+    Value lead = -kInfinity;  // the literals so far put each later event at its offset plus this
+    for (int k = begin; k < end; ++k) {
+      const Term& term = problem_.terms[k];
+      const Value cost = problem_.cost(term, relieved(relief)(term.event));
+      if (!cost) continue;
+      const Value time = problem_.least_time(term, cost), offset = problem_.offset[term.event];
+      if (time <= lead + offset || time <= bounds_.at_root(time_var(term.event))) continue;
+      out.push_back({time_var(term.event), time});
+      lead = time - offset;
+    }
+  }
+
+ private:
+  struct Sum {
+    Var total, one, other;
+  };
+
+  bool add_up(Var var, Var a, Var b) {
+    return bounds_.raise(var, bounds_.low(a) + bounds_.low(b), {Reason::kSum, a, b});
+  }
+
+  const Problem& problem_;
+  Bounds& bounds_;
+  const Var first_;
+  std::vector<char> costed_;  // by event
+  std::vector<char> stale_;   // by job: whether it is in the queue
+  std::vector<int> queue_;
+  std::vector<Sum> sums_, tree_;  // the tree in focus has parents before children
+  std::vector<int> sum_of_;       // by variable
+  std::map<std::pair<Var, Var>, Var> totals_;
+  std::vector<Value> times_;
+  int head_ = 0;
+};
+
+}  // namespace linectl

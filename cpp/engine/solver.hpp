@@ -1,0 +1,157 @@
+// Branching: end the conflicts of the earliest times one by one, until none is left.
+#pragma once
+
+#include <cmath>
+
+#include "engine/conflicts.hpp"
+#include "engine/orders.hpp"
+
+namespace linectl {
+
+constexpr Value kNoGuide = -kInfinity;
+
+enum class Answer { kFound, kNone, kGaveUp };
+
+class Solver {
+ public:
+  Solver(const Problem& problem, const Poll& poll)
+      : engine(problem),
+        guide(problem.events(), kNoGuide),
+        problem_(problem),
+        poll_(poll),
+        conflicts_(problem, poll),
+        orders_(problem, engine) {
+    guide[kOrigin] = 0;
+    reach = problem.mean_duration() * 0.3;
+  }
+
+  // Solve for these jobs alone, which relaxes the problem. `total` is the variable of their cost.
+  void focus(const std::vector<int>& jobs, Var total) {
+    engine.backtrack(0);
+    conflicts_.focus(jobs);
+    engine.objective.focus(total_ = total);
+    engine.assert_at_root({total, 0});
+  }
+
+  // The cost of jobs as a chain of partial sums, each over the jobs from one on.
+  Var chain(const std::vector<int>& jobs) {
+    Var total = engine.objective.of_job(jobs.empty() ? 0 : jobs.back());
+    for (int i = count(jobs) - 2; i >= 0; --i) {
+      total = engine.objective.sum(engine.objective.of_job(jobs[i]), total);
+    }
+    return total;
+  }
+
+  // Look for times that cost at most `cutoff`, giving up after `patience` dead ends.
+  Answer solve(Value cutoff, std::int64_t patience) {
+    const Literal affordable = ~Literal{total_, cutoff + 1};
+    const std::int64_t start = engine.failures;
+    const std::int64_t longest_trail = 2'000'000 + std::int64_t{4} * problem_.events();
+    engine.backtrack(0);
+    if (engine.consistent()) engine.forget_old_clauses();
+    while (engine.consistent()) {
+      poll_();
+      if (engine.bounds.fails(affordable)) break;
+      if (engine.failures - start > patience || engine.bounds.size() > longest_trail)
+        return Answer::kGaveUp;
+      if (!engine.bounds.holds(affordable)) {
+        engine.decide(affordable);
+      } else if (const Conflict* conflict = pick_conflict()) {
+        branch(*conflict);
+      } else {
+        return Answer::kFound;
+      }
+    }
+    return Answer::kNone;
+  }
+
+  // After kFound: the times of the jobs in focus.
+  const std::vector<Value>& times() const { return conflicts_.times; }
+  Value bound() const { return engine.consistent() ? engine.bounds.at_root(total_) : kInfinity; }
+  std::int64_t work() const { return engine.work() + conflicts_.work + 4 * nodes + priced_; }
+
+  Engine engine;
+  std::vector<Value> guide;  // by event: times whose orders are tried first
+  std::int64_t nodes = 0;
+  // How far past the first conflict to look for a dearer one; 0 to take the first.
+  double reach = 0;
+
+ private:
+  // Among the first conflicts, one that is dear whichever way it is ended.
+  const Conflict* pick_conflict() {
+    engine.for_each_move([&](int event, Value time) { conflicts_.move(event, time); });
+    const auto& lists = conflicts_.lists();
+    const Conflict* first = conflicts_.first();
+    if (!first || !reach) return first;
+    const Conflict* best = first;
+    double best_score = -1;
+    const double room =
+        static_cast<double>(engine.bounds.high(total_) - engine.bounds.low(total_)) + 1;
+    for (const auto* list : lists) {
+      for (const Conflict& conflict : *list) {
+        const double discount = std::exp(static_cast<double>(first->time - conflict.time) / reach);
+        if (discount < 0.001 || discount * room * room <= best_score) break;
+        const double score = discount * stakes(conflict, room);
+        if (score > best_score) best = &conflict, best_score = score;
+      }
+    }
+    return best;
+  }
+
+  // About the product of the least and the greatest price of ending a conflict.
+  double stakes(const Conflict& conflict, double room) {
+    double least = room, most = 0;
+    int ways = 0;
+    conflicts_.for_each_way_out(conflict, [&](Arc arc, int one, int other) {
+      const Var order = conflict.one >= 0 ? -1 : orders_.find(arc, one, other);
+      if (order >= 0 && engine.bounds.fails(truth(order))) return;
+      const double cost = std::min(static_cast<double>(price(arc)) + 1, room);
+      least = std::min(least, cost);
+      most = std::max(most, cost);
+      ++ways;
+    });
+    priced_ += ways;
+    return ways <= 1 ? 1e6 * room * room : (0.9 * least + 0.1 * most) * most;
+  }
+
+  // Take the way out that the guide takes, else the cheapest.
+  void branch(const Conflict& conflict) {
+    ++nodes;
+    struct Way {
+      std::tuple<bool, Value, Value> rank;
+      Arc arc;
+      int one, other;
+    } best{};
+    int open = 0;
+    clause_.clear();
+    conflicts_.for_each_way_out(conflict, [&](Arc arc, int one, int other) {
+      const Var order = orders_.find(arc, one, other);
+      if (order >= 0 && engine.bounds.fails(truth(order))) return clause_.push_back(truth(order));
+      const bool known = guide[arc.tail] != kNoGuide && guide[arc.head] != kNoGuide;
+      const Way way{
+          {!known || arc.slack(guide) < 0, price(arc), -arc.slack(times())}, arc, one, other};
+      if (!open++ || way.rank < best.rank) best = way;
+    });
+    if (open > 1) return engine.decide(truth(orders_.get(best.arc, best.one, best.other)));
+    std::sort(clause_.begin(), clause_.end(), [](Literal a, Literal b) { return a.var < b.var; });
+    const auto same = [](Literal a, Literal b) { return a.var == b.var; };
+    clause_.erase(std::unique(clause_.begin(), clause_.end(), same), clause_.end());
+    if (open) clause_.insert(clause_.begin(), truth(orders_.get(best.arc, best.one, best.other)));
+    engine.enforce(clause_);
+  }
+
+  Value price(Arc arc) const {
+    const bool too_late = times()[arc.tail] + arc.gap > engine.bounds.high(time_var(arc.head));
+    return too_late ? kInfinity : problem_.price(arc, times());
+  }
+
+  const Problem& problem_;
+  Poll poll_;
+  Conflicts conflicts_;
+  Orders orders_;
+  Var total_ = 0;
+  std::int64_t priced_ = 0;
+  std::vector<Literal> clause_;
+};
+
+}  // namespace linectl

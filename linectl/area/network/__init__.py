@@ -1,0 +1,1 @@
+"""Trains as graphs of steps: the one model that every routed method solves."""

@@ -1,0 +1,1 @@
+"""RECIFE-MILP and RECIFE-CP."""

@@ -1,0 +1,1 @@
+"""Routes and first plans, found by threading one train at a time through the others."""

@@ -1,0 +1,1 @@
+"""`auto` and `search` for routed problems: the compiled search and its improvement."""

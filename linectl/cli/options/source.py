@@ -1,0 +1,86 @@
+"""The options with which every command reads its case."""
+
+import functools
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from linectl import formats
+from linectl.formats.common.files import PathLike
+from linectl.model import Case, InputError
+from linectl.model.errors import quoted
+
+if TYPE_CHECKING:
+    from linectl.formats.reading import AnyCase
+
+_OPTIONS = (
+    click.option(
+        "--delay",
+        "delays",
+        multiple=True,
+        metavar="TRAIN[@STATION]=TIME",
+        help="A train is late, or leaves a station late: 5406=12m, 5406@Pergine=5m. Repeatable.",
+    ),
+    click.option(
+        "--now",
+        metavar="HH:MM",
+        help="Plan from this time. Without reported positions, trains are placed by timetable.",
+    ),
+    click.option("--date", metavar="YYYY-MM-DD", help="GTFS: the service day."),
+    click.option("--route", multiple=True, help="GTFS: the line's route id or name. Repeatable."),
+    click.option(
+        "--between", nargs=2, metavar="A B", help="GTFS: the line from one station to another."
+    ),
+    click.option("--stations", metavar="FILE", help="GTFS: a table of the stations' tracks."),
+    click.option("--double-track", is_flag=True, help="GTFS: the whole line is double track."),
+    click.option("--realtime", metavar="FILE", help="GTFS: a GTFS-Realtime file of trip updates."),
+)
+_NAMES = ("delays", "now", "date", "route", "between", "stations", "double_track", "realtime")
+
+
+class Reading:
+    """The reading options of one command line."""
+
+    def __init__(self, **options: Any) -> None:
+        self.options = {name: value for name, value in options.items() if value not in _UNSET}
+        if "delays" in self.options:
+            self.options["delays"] = _delays(self.options["delays"])
+
+    def read(self, path: PathLike) -> Case:
+        """Return the case at `path`. `linectl.read(path, **reading.options)` is the same."""
+        return formats.read(path, kind=Case, **self.options)
+
+    def read_any(self, path: PathLike) -> "AnyCase":
+        """Return the case of a line, the control area or the DISPLIB problem at `path`."""
+        return formats.read(path, kind=None, **self.options)
+
+
+_UNSET = (None, (), False)
+
+
+def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the reading options to a command, which gets them as one argument, `reading`."""
+
+    @functools.wraps(command)
+    def gathered(*arguments: Any, **options: Any) -> Any:
+        reading = Reading(**{name: options.pop(name) for name in _NAMES})
+        return command(*arguments, reading=reading, **options)
+
+    for option in reversed(_OPTIONS):
+        option(gathered)
+    return gathered
+
+
+def _delays(flags: tuple[str, ...]) -> dict[str, str]:
+    delays: dict[str, str] = {}
+    for flag in flags:
+        who, _, amount = flag.rpartition("=")
+        if not who.strip() or not amount.strip():
+            raise InputError(
+                f"--delay {quoted(flag)}: write TRAIN=TIME or TRAIN@STATION=TIME, such as 5406=12m"
+            )
+        if who in delays:
+            raise InputError(f"--delay is given twice for {quoted(who)}")
+        delays[who] = amount
+    return delays

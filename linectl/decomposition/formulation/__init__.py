@@ -1,0 +1,1 @@
+"""The paper's model: times, meeting binaries, line conflicts, cliques and circulations."""

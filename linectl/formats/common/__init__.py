@@ -1,0 +1,1 @@
+"""What the formats share: files, encodings, cells, sheets and warnings."""

@@ -1,0 +1,1 @@
+"""linectl's own JSON formats."""

@@ -1,0 +1,1 @@
+"""A day played through the loop, with each delay revealed only when it happens."""

@@ -1,0 +1,1 @@
+"""A control area's data: its track circuits, routes and trains."""

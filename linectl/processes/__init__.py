@@ -1,0 +1,9 @@
+"""Functions run in child processes: one call at a time, or a pool of them."""
+
+import os
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -1,0 +1,1 @@
+"""What a plan means for each train: its delays, meets and waits."""

@@ -1,0 +1,1 @@
+"""`study`: one timetable under many random delays."""

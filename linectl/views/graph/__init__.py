@@ -1,0 +1,1 @@
+"""Train graphs and blocking-time diagrams."""
