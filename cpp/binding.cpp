@@ -54,6 +54,11 @@ Problem read_problem(nb::handle source, int shift) {
   }
   problem.capacity = column<int>(source, "capacity");
   read_uses(source.attr("uses"), problem);
+  using Spacing = std::tuple<Value, std::vector<int>>;
+  for (nb::handle spacing : nb::getattr(source, "spacings", nb::list())) {
+    const auto [gap, events] = nb::cast<Spacing>(spacing);
+    if (gap > 0) problem.add_spacing(gap, events);
+  }
   problem.arcs = arcs_of(source.attr("arcs"));
   for (nb::handle choice : source.attr("choices")) problem.choices.push_back(arcs_of(choice));
   const nb::object costs = source.attr("costs");
@@ -65,9 +70,14 @@ Problem read_problem(nb::handle source, int shift) {
   return problem;
 }
 
-nb::object schedule_of(const Board& board) {
+nb::object schedule_of(const Problem& problem, const Board& board) {
   const auto best = board.best();
-  return best ? nb::object(nb::make_tuple(best->times, best->tracks)) : nb::none();
+  if (!best) return nb::none();
+  std::vector<int> tracks;
+  for (int u = 0; u < count(problem.uses); ++u) {
+    if (problem.uses[u].start != problem.uses[u].end) tracks.push_back(best->tracks[u]);
+  }
+  return nb::make_tuple(best->times, tracks);
 }
 
 nb::tuple search(nb::handle source, const std::vector<RealCurve>& curves, int shift, double seconds,
@@ -88,7 +98,7 @@ nb::tuple search(nb::handle source, const std::vector<RealCurve>& curves, int sh
       if (PyErr_CheckSignals() != 0) throw nb::python_error();
       const Value old_cost = std::exchange(cost, board.cost());
       const Value old_bound = std::exchange(bound, std::min(board.bound(), cost));
-      if (cost < old_cost && !on_schedule.is_none()) on_schedule(schedule_of(board));
+      if (cost < old_cost && !on_schedule.is_none()) on_schedule(schedule_of(problem, board));
       if ((cost < old_cost || bound > old_bound) && !on_progress.is_none()) {
         on_progress(real(cost), real(bound));
       }
@@ -112,8 +122,9 @@ nb::tuple search(nb::handle source, const std::vector<RealCurve>& curves, int sh
   nb::dict statistics;
   statistics["nodes"] = run.statistics.nodes;
   statistics["dead_ends"] = run.statistics.dead_ends;
-  return nb::make_tuple(schedule_of(run.board), real(std::min(run.board.bound(), run.board.cost())),
-                        run.board.solved(), interrupted, statistics);
+  return nb::make_tuple(schedule_of(problem, run.board),
+                        real(std::min(run.board.bound(), run.board.cost())), run.board.solved(),
+                        interrupted, statistics);
 }
 
 }  // namespace

@@ -28,7 +28,8 @@ struct Arc {
   Value slack(const std::vector<Value>& times) const { return times[head] - times[tail] - gap; }
 };
 
-// Holds one track of a resource from `start` until `end` + `release`.
+// Holds one track of a resource from `start` until `end` + `release`. A spacing is a one-track
+// resource whose uses start and end at the same event.
 struct Use {
   int resource, start, end;
   int tracks;  // index into Problem::track_lists, or -1 if any track will do
@@ -85,7 +86,7 @@ struct Problem {
   std::vector<int> first;                    // job j has the events first[j] to first[j + 1] - 1
   std::vector<Value> earliest, latest, gap;  // by event; gap is to the job's next event
   std::vector<int> capacity;                 // by resource
-  std::vector<Use> uses;                     // by rising start event
+  std::vector<Use> uses;                     // job by job
   std::vector<std::vector<int>> track_lists;
   std::vector<Arc> arcs;                  // all must hold
   std::vector<std::vector<Arc>> choices;  // one of each must hold
@@ -98,6 +99,8 @@ struct Problem {
   std::vector<Value> offset;               // by event: the gaps before it in its job, summed
   std::vector<int> first_use, first_term;  // by job
   std::vector<int> use_from, use_until;    // by event: the use that it starts or ends, or -1
+  std::vector<int> spaced, next_spaced;    // an event's first use of a spacing, and a use's next
+  std::vector<char> hands_on, takes_over;  // by job: whether a use runs out of it, or into it
   std::vector<char> listed;                // by resource: whether any use has a track list
 
   int jobs() const { return count(first) - 1; }
@@ -172,6 +175,12 @@ struct Problem {
     return order;
   }
 
+  // Any two of these events are at least `apart` apart. Call index() afterwards.
+  void add_spacing(Value apart, const std::vector<int>& some_events) {
+    for (int event : some_events) uses.push_back({count(capacity), event, event, -1, apart});
+    capacity.push_back(1);
+  }
+
   void index() {
     job_of.resize(events());
     offset.assign(events(), 0);
@@ -181,6 +190,15 @@ struct Problem {
         if (event > first[job]) offset[event] = offset[event - 1] + gap[event - 1];
       }
     }
+    const auto by_job = [&](const Use& a, const Use& b) {
+      return job_of[a.start] < job_of[b.start];
+    };
+    if (!std::is_sorted(uses.begin(), uses.end(), by_job))
+      std::stable_sort(uses.begin(), uses.end(), by_job);
+    spaced.assign(events(), -1);
+    next_spaced.assign(uses.size(), -1);
+    hands_on.assign(jobs(), false);
+    takes_over.assign(jobs(), false);
     first_use.assign(jobs() + 1, 0);
     first_term.assign(jobs() + 1, 0);
     use_from.assign(events(), -1);
@@ -188,7 +206,13 @@ struct Problem {
     listed.assign(capacity.size(), false);
     for (int u = 0; u < count(uses); ++u) {
       ++first_use[job_of[uses[u].start] + 1];
+      if (uses[u].start == uses[u].end) {
+        next_spaced[u] = std::exchange(spaced[uses[u].start], u);
+        continue;
+      }
       use_from[uses[u].start] = use_until[uses[u].end] = u;
+      const int from = job_of[uses[u].start], to = job_of[uses[u].end];
+      if (from != to) hands_on[from] = takes_over[to] = true;
       if (uses[u].tracks >= 0) listed[uses[u].resource] = true;
     }
     for (const Term& term : terms) ++first_term[job_of[term.event] + 1];

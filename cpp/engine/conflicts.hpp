@@ -60,11 +60,14 @@ class Conflicts {
   void move(int event, Value time) {
     if (times[event] == time) return;
     times[event] = time;
-    for (int use : {problem_.use_from[event], problem_.use_until[event]}) {
-      if (use < 0 || state_[use] != kStill) continue;
+    const auto note = [&](int use) {
+      if (use < 0 || state_[use] != kStill) return;
       state_[use] = kMoved;
       moved_.push_back(use);
-    }
+    };
+    note(problem_.use_from[event]);
+    note(problem_.use_until[event]);
+    for (int use = problem_.spaced[event]; use >= 0; use = problem_.next_spaced[use]) note(use);
   }
 
   // Lists of conflicts, none of them empty and each by rising time. They last until the next call.

@@ -68,6 +68,8 @@ class Insertion {
       if (verdict == kPostponed) continue;
       for (int event : events_) {
         if (const int use = problem_.use_from[event]; use >= 0) book(use, tracks[use]);
+        for (int use = problem_.spaced[event]; use >= 0; use = problem_.next_spaced[use])
+          book(use, 0);
       }
       return true;
     }
@@ -94,6 +96,19 @@ class Insertion {
     stays.insert(std::upper_bound(stays.begin(), stays.end(), stay), stay);
   }
 
+  // The first time from `time` on that an event's spacings allow.
+  Value spaced_out(int event, Value time) const {
+    for (int use = problem_.spaced[event]; use >= 0;) {
+      const std::vector<Stay>& stays = booked_[problem_.uses[use].resource][0];
+      const auto next = std::partition_point(stays.begin(), stays.end(),
+                                             [&](const Stay& stay) { return stay.end <= time; });
+      const bool clear = next == stays.end() || time + problem_.uses[use].release <= next->start;
+      if (!clear) time = next->end;
+      use = clear ? problem_.next_spaced[use] : problem_.spaced[event];
+    }
+    return time;
+  }
+
   // The index in events_ at which the step from events_[i] ends.
   int step_end(int i) const {
     const int use = problem_.use_from[events_[i]];
@@ -107,6 +122,7 @@ class Insertion {
     for (; i < end; ++i) {
       times[events_[i]] = time;
       time = std::max(time + problem_.gap[events_[i]], least_[events_[i + 1]]);
+      time = spaced_out(events_[i + 1], time);
     }
     return time;
   }
@@ -120,7 +136,7 @@ class Insertion {
 
   bool thread(int windows) {
     labels_.clear();
-    std::vector<Label> exits{{least_[events_[0]], kInfinity, 0, -1}};
+    std::vector<Label> exits{{spaced_out(events_[0], least_[events_[0]]), kInfinity, 0, -1}};
     std::vector<int> starts;
     for (int i = 0, end; i + 1 < count(events_); i = end) {
       end = step_end(i);
@@ -161,7 +177,8 @@ class Insertion {
       auto exit = exits.begin();
       for (int tried = 1;; ++next, ++tried) {
         if (tried > windows && stays.end() - next > windows) next = stays.end() - windows;
-        const Value opens = next == stays.begin() ? -kInfinity : next[-1].end;
+        const Value opens =
+            next == stays.begin() ? -kInfinity : spaced_out(use.start, next[-1].end);
         while (exit != exits.end() && exit->until < opens) ++exit;
         if (exit == exits.end()) break;
         const Value until = next == stays.end() ? kInfinity : next->start - use.release;

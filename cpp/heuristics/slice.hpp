@@ -28,8 +28,8 @@ class Slice {
     horizon += longest;
     for (int job = 1; job < whole.jobs(); ++job) {
       int begin = whole.first[job], end = whole.last(job);
-      if (times[begin] > horizon + release && !hands_on(job, false)) continue;
-      if (times[end] + release < from && !hands_on(job, true)) continue;
+      if (times[begin] > horizon + release && !whole.takes_over[job]) continue;
+      if (times[end] + release < from && !whole.hands_on[job]) continue;
       while (begin < end && times[begin + 1] + release < from && !starts_long_use(begin)) ++begin;
       for (int e = begin; e <= end; ++e) {
         if (moves[job] && times[e] >= from) {
@@ -83,14 +83,6 @@ class Slice {
     return use >= 0 && whole_.uses[use].end != event + 1;
   }
 
-  // Whether a use runs on from this job into another, or into this one from another.
-  bool hands_on(int job, bool outwards) const {
-    const int event = outwards ? whole_.last(job) - 1 : whole_.first[job] + 1;
-    if (whole_.first[job] == whole_.last(job)) return false;
-    const int use = outwards ? whole_.use_from[event] : whole_.use_until[event];
-    return use >= 0 && whole_.uses[use].end != whole_.uses[use].start + 1;
-  }
-
   void add_event(int event, Value earliest, Value latest) {
     local_[event] = problem.events();
     events_.push_back(event);
@@ -105,9 +97,8 @@ class Slice {
   template <class IsFree>
   void add_uses(IsFree is_free) {
     std::vector<std::vector<Stay>> kept(whole_.capacity.size());
-    for (int event : events_) {
-      const int index = whole_.use_from[event];
-      if (index < 0 || local_[whole_.uses[index].end] < 0) continue;
+    const auto add = [&](int index) {
+      if (index < 0 || local_[whole_.uses[index].end] < 0) return;
       Use use = whole_.uses[index];
       use.start = local_[use.start];
       use.end = local_[use.end];
@@ -117,8 +108,12 @@ class Slice {
       }
       problem.uses.push_back(use);
       uses_.push_back(index);
-      if (whole_.capacity[use.resource] > 1) continue;
+      if (whole_.capacity[use.resource] > 1) return;
       kept[use.resource].push_back(stay_of(problem, count(uses_) - 1, current));
+    };
+    for (int event : events_) {
+      add(whole_.use_from[event]);
+      for (int use = whole_.spaced[event]; use >= 0; use = whole_.next_spaced[use]) add(use);
     }
     for (std::vector<Stay>& stays : kept) {
       std::sort(stays.begin(), stays.end());

@@ -60,6 +60,20 @@ inline Problem random_problem(int seed, int jobs, int stations, Value unit = 1) 
     if (job > 1 && !below(8))
       problem.arcs.push_back({problem.first[job - 1], problem.events() - 1, unit});
   }
+  for (int station = 0; seed % 3 == 1 && station < stations; ++station) {
+    std::vector<int> arrivals;
+    for (int job = 1; job <= jobs; ++job) {
+      const int visit = job % 2 ? station : stations - 1 - station;
+      if (visit) arrivals.push_back(problem.first[job] + 2 * visit);
+    }
+    problem.add_spacing((1 + below(12)) * unit, arrivals);
+  }
+  for (int job = 1; seed % 4 == 1 && job <= jobs; ++job) {  // stop losses
+    for (int e = problem.first[job] + 2; e + 2 < problem.last(job); e += 2) {
+      if (below(2))
+        problem.choices.push_back({{e + 1, e, 0}, {e + 1, e + 2, problem.gap[e + 1] + 4 * unit}});
+    }
+  }
   problem.index();
   return problem;
 }
