@@ -1,7 +1,7 @@
 """The delays and the clock that a user gives beside a source of any format."""
 
 import datetime as dt
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from time import perf_counter
 from typing import Any
 
@@ -17,11 +17,17 @@ from linectl.schedule.disturbance.placing import placed
 # Keys are "train", "train@station" or (train, station). Numbers are seconds; text is "12m".
 Delays = Mapping[Any, int | str | dt.timedelta]
 Delay = tuple[str, str, str | None, int]  # its place in the input, train, station, seconds
+Amend = Callable[[Case, int | None], Case]  # changes a case before the clock moves to a time
 _Aliases = Iterable[tuple[str, str]]
 _PLACING_SECONDS = 3
 
 
-def updated(imported: Imported, delays: Delays | None, now: int | str | dt.time | None) -> Case:
+def updated(
+    imported: Imported,
+    delays: Delays | None,
+    now: int | str | dt.time | None,
+    amend: Amend | None = None,
+) -> Case:
     """Apply the delays, then move the clock: to `now`, else to the time of the live reports."""
     case = imported.case
     typed = [] if delays is None else parsed_delays(case, delays, imported.trains)
@@ -33,8 +39,8 @@ def updated(imported: Imported, delays: Delays | None, now: int | str | dt.time 
         time = imported.now
         warn(f"planning from {clock(time)}, the time of the trip updates; --now overrules")
     else:
-        return case
-    case = placed(case, time, _any_plan)
+        return amend(case, None) if amend else case
+    case = placed(amend(case, time) if amend else case, time, _any_plan)
     left = {name for train in case.trains for name in (train.id, train.id.rpartition("/")[0])}
     for train in dict.fromkeys(train for _, train, _, _ in typed if train not in left):
         warn(f"train {train} has finished by {clock(time)} even with its delay, so it is left out")

@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from linectl.formats import disturbance, routed
 from linectl.formats.common import encoding, files, json_text
@@ -40,6 +40,8 @@ def read(
     stations: PathLike | None = None,
     double_track: bool = False,
     realtime: PathLike | None = None,
+    day: str | None = None,
+    _amend: disturbance.Amend | None = None,
 ) -> "Kind":
     """Read a case from JSON, tables (CSV folder or workbook), a GTFS feed or dispatching XML.
 
@@ -51,23 +53,56 @@ def read(
     Raises InputError, which names the file, the place and the cause; what is dropped or inferred
     is told by an InputWarning.
     """
-    routes = [route] if isinstance(route, str) else values.items(route or (), "route")
-    options = Options(
-        date,
-        [values.identifier(name, "route") for name in routes],
-        () if between is None else values.pair(between, "between"),
-        stations,
-        double_track,
-        realtime,
-    )
+    options = _options(date, route, between, stations, double_track, realtime, day)
+    found = _read(path, kind, options, delays, now, _amend)
+    return cast("Kind", found.case if isinstance(found, Imported) else found)
+
+
+def read_source(
+    path: PathLike,
+    *,
+    delays: disturbance.Delays | None = None,
+    now: int | str | dt.time | None = None,
+    _amend: disturbance.Amend | None = None,
+    **keywords: Any,
+) -> Imported:
+    """Read the case of a line as `read` does, with what else its source tells of it."""
+    found = _read(path, Case, _options(**keywords), delays, now, _amend)
+    assert isinstance(found, Imported)
+    return found
+
+
+def _options(
+    date: str | dt.date | None = None,
+    route: str | Sequence[str] = (),
+    between: Sequence[str] | None = None,
+    stations: PathLike | None = None,
+    double_track: bool = False,
+    realtime: PathLike | None = None,
+    day: str | None = None,
+) -> Options:
+    names = [route] if isinstance(route, str) else values.items(route or (), "route")
+    routes = [values.identifier(name, "route") for name in names]
+    ends = () if between is None else values.pair(between, "between")
+    return Options(date, routes, ends, stations, double_track, realtime, day)
+
+
+def _read(
+    path: PathLike,
+    kind: type | None,
+    options: Options,
+    delays: disturbance.Delays | None,
+    now: int | str | dt.time | None,
+    amend: disturbance.Amend | None,
+) -> "Imported | Area | DisplibProblem":
     with within(path), _no_collection():
         imported = _import(path, options)
         routed.check_kind(imported.case if isinstance(imported, Imported) else imported, kind)
         if not isinstance(imported, Imported):
             if now is not None:
                 raise InputError("--now applies only to the case of a line")
-            return cast("Kind", routed.delayed(imported, delays) if delays else imported)
-    return cast("Kind", disturbance.updated(imported, delays, now))
+            return routed.delayed(imported, delays) if delays else imported
+    return imported._replace(case=disturbance.updated(imported, delays, now, amend))
 
 
 def read_plan(path: PathLike) -> Plan:

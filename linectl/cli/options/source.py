@@ -8,6 +8,9 @@ import click
 
 from linectl import formats
 from linectl.formats.common.files import PathLike
+from linectl.formats.common.imported import Imported
+from linectl.formats.disturbance import Amend
+from linectl.formats.reading import read_source
 from linectl.model import Case, InputError
 from linectl.model.errors import quoted
 
@@ -27,16 +30,18 @@ _OPTIONS = (
         metavar="HH:MM",
         help="Plan from this time. Without reported positions, trains are placed by timetable.",
     ),
-    click.option("--date", metavar="YYYY-MM-DD", help="GTFS: the service day."),
+    click.option("--date", metavar="YYYY-MM-DD", help="Take the trains that run on this date."),
+    click.option("--day", metavar="WEEKDAY", help="Take the trains that run on this weekday."),
     click.option("--route", multiple=True, help="GTFS: the line's route id or name. Repeatable."),
-    click.option(
-        "--between", nargs=2, metavar="A B", help="GTFS: the line from one station to another."
-    ),
-    click.option("--stations", metavar="FILE", help="GTFS: a table of the stations' tracks."),
-    click.option("--double-track", is_flag=True, help="GTFS: the whole line is double track."),
+    click.option("--between", nargs=2, metavar="A B", help="The line from one station to another."),
+    click.option("--stations", metavar="FILE", help="A table of the stations' real tracks."),
+    click.option("--double-track", is_flag=True, help="The whole line is double track."),
     click.option("--realtime", metavar="FILE", help="GTFS: a GTFS-Realtime file of trip updates."),
 )
-_NAMES = ("delays", "now", "date", "route", "between", "stations", "double_track", "realtime")
+_NAMES = (
+    *("delays", "now", "date", "day", "route", "between"),
+    *("stations", "double_track", "realtime"),
+)
 
 
 class Reading:
@@ -47,13 +52,17 @@ class Reading:
         if "delays" in self.options:
             self.options["delays"] = _delays(self.options["delays"])
 
-    def read(self, path: PathLike) -> Case:
+    def read(self, path: PathLike, amend: Amend | None = None) -> Case:
         """Return the case at `path`. `linectl.read(path, **reading.options)` is the same."""
-        return formats.read(path, kind=Case, **self.options)
+        return formats.read(path, kind=Case, _amend=amend, **self.options)
 
-    def read_any(self, path: PathLike) -> "AnyCase":
+    def read_any(self, path: PathLike, amend: Amend | None = None) -> "AnyCase":
         """Return the case of a line, the control area or the DISPLIB problem at `path`."""
-        return formats.read(path, kind=None, **self.options)
+        return formats.read(path, kind=None, _amend=amend, **self.options)
+
+    def read_source(self, path: PathLike, amend: Amend | None = None) -> Imported:
+        """Return the case at `path`, with what else its source tells of it."""
+        return read_source(path, _amend=amend, **self.options)
 
 
 _UNSET = (None, (), False)

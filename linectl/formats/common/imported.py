@@ -21,9 +21,30 @@ class Options(NamedTuple):
     day: str | None = None
 
 
+class TripCall(NamedTuple):
+    station: str  # the case's id
+    stop_id: str
+    stop_sequence: int
+    arrival: int  # as scheduled, in the case's seconds
+    departure: int
+
+
+class TripRef(NamedTuple):
+    """A GTFS trip on one day, as far as one train of the case runs it."""
+
+    trip_id: str
+    route_id: str
+    direction_id: int | None
+    start_date: str  # YYYYMMDD
+    start_time: int  # in seconds of that day
+    by_frequency: bool
+    calls: tuple[TripCall, ...]
+
+
 class Imported(NamedTuple):
     case: Case
     trains: Sequence[tuple[str, str]] = ()  # other names by which the source knows them, with ids
     stations: Sequence[tuple[str, str]] = ()
     now: int | None = None  # the time of the source's live reports
     evidence: Mapping[str, str] = MappingProxyType({})  # for each station's track, if inferred
+    trips: Mapping[str, tuple[TripRef, ...]] = MappingProxyType({})  # by train

@@ -24,7 +24,7 @@ class TripUpdates:
     def __init__(self, path: files.PathLike, zone: dt.tzinfo) -> None:
         self._path, self._zone = path, zone
         with within(path):
-            message = _message(files.read_bytes(path))
+            message = parse_message(files.read_bytes(path))
         entities = (e for e in message.entity if e.HasField("trip_update") and not e.is_deleted)
         self._updates = [entity.trip_update for entity in entities]
         stamp: int = message.header.timestamp
@@ -93,7 +93,8 @@ class TripUpdates:
         )
 
 
-def _message(data: bytes) -> Any:
+def parse_message(data: bytes) -> Any:
+    """Return the FeedMessage in the binary, JSON or text form of the protocol."""
     from google.protobuf import json_format, message, text_format
     from google.transit.gtfs_realtime_pb2 import FeedMessage
 
