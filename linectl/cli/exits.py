@@ -11,6 +11,7 @@ class Exit(IntEnum):
     BAD_INPUT = 2
     INFEASIBLE = 3
     NO_PLAN = 4
+    WRITE_FAILED = 5  # a full disk or a closed pipe
     INTERRUPTED = 130
 
 

@@ -63,8 +63,5 @@ def command(
         dispatcher = Dispatcher(case, **options)
     else:
         raise InputError("give a CASE, or with --state a saved state to resume")
-    try:
-        for line in answers(dispatcher, sys.stdin.buffer, state, brief):
-            print(line, flush=True)
-    except BrokenPipeError:  # nobody listens any more
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    for line in answers(dispatcher, sys.stdin.buffer, state, brief):
+        print(line, flush=True)
