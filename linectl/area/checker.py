@@ -1,12 +1,14 @@
 """The judge of area plans. It reads the rules off the area, and shares no logic with solvers."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from linectl.model import clock
-from linectl.model.area.control_area import Area, Leg
+from linectl.model.area.control_area import Area
 from linectl.model.area.traffic import AreaTrain, Passage, Run
+from linectl.model.area.ways import Leg
+from linectl.model.errors import suggestion
 from linectl.schedule.checker.judge import Conflict
 from linectl.schedule.checker.overlaps import period
 
@@ -28,9 +30,11 @@ def misfits(area: Area, runs: Sequence[Run]) -> list[Conflict]:
     for run in runs:
         ways, why = area.ways.get(run.id), None
         if ways is None or run.id in seen:
-            why = "is not in the area" if ways is None else "is in the plan twice"
+            why = (
+                "is in the plan twice" if ways else "is not in the area" + _hint(run.id, area.ways)
+            )
         elif run.route not in ways:
-            why = f"takes route {run.route}, which is not one of its own"
+            why = f"takes route {run.route}, which is not one of its own{_hint(run.route, ways)}"
         elif [p.circuit for p in run.passages] != [leg.circuit.id for leg in ways[run.route]]:
             why = f"does not list the circuits of route {run.route}"
         if why:
@@ -38,6 +42,11 @@ def misfits(area: Area, runs: Sequence[Run]) -> list[Conflict]:
         seen.add(run.id)
     missing = (train.id for train in area.trains if train.id not in seen)
     return faults + [Conflict("plan", f"{name} is not in the plan", (name,)) for name in missing]
+
+
+def _hint(name: str, known: Iterable[str]) -> str:
+    hint = suggestion(name, known)
+    return hint and f".{hint}"
 
 
 def judge_runs(area: Area, runs: Sequence[Run]) -> tuple[list[Conflict], float]:
@@ -68,13 +77,18 @@ def judge_runs(area: Area, runs: Sequence[Run]) -> tuple[list[Conflict], float]:
 
 def timing_points(area: Area, train: AreaTrain, run: Run) -> list[tuple[int, int]]:
     """Return the time and the scheduled time of each costed arrival, and of the exit."""
-    points = [
-        (passage.enter + leg.run, train.stops[leg.stop].arrival)
+    return list(_points(area, train, run).values())
+
+
+def _points(area: Area, train: AreaTrain, run: Run) -> dict[int, tuple[int, int]]:
+    """Return the timing points by the number of their stop. The exit's is -1."""
+    points = {
+        leg.stop: (passage.enter + leg.run, train.stops[leg.stop].arrival)
         for leg, passage in zip(area.ways[train.id][run.route], run.passages, strict=True)
         if leg.stop is not None
-    ]
-    points.append((run.passages[-1].leave, train.exit))
-    return [(time, due) for time, due in points if due is not None]
+    }
+    points[-1] = run.passages[-1].leave, train.exit
+    return {stop: (time, due) for stop, (time, due) in points.items() if due is not None}
 
 
 def unhindered(area: Area, train: AreaTrain, route: str) -> Run:
@@ -87,13 +101,22 @@ def unhindered(area: Area, train: AreaTrain, route: str) -> Run:
 
 def secondary_delay(area: Area, train: AreaTrain, run: Run) -> int:
     """Return the most by which a train is later than both its timetable and its best time alone."""
+    return max(_secondary_delays(area, train, run), default=0)
+
+
+def knock_ons(area: Area, runs: Sequence[Run]) -> tuple[int, int]:
+    """Return the largest secondary delay and their total, over all timing points."""
+    by_id = {run.id: run for run in runs}
+    delays = [d for t in area.trains for d in _secondary_delays(area, t, by_id[t.id])]
+    return max(delays, default=0), sum(delays)
+
+
+def _secondary_delays(area: Area, train: AreaTrain, run: Run) -> Iterator[int]:
     routes = area.open_ways[train.id]
-    alone = [timing_points(area, train, unhindered(area, train, route)) for route in routes]
-    delays = (
-        time - max(due, min(points[index][0] for points in alone))
-        for index, (time, due) in enumerate(timing_points(area, train, run))
-    )
-    return max([0, *delays]) if train.weight else 0
+    alone = [_points(area, train, unhindered(area, train, route)) for route in routes]
+    for stop, (time, due) in _points(area, train, run).items() if train.weight else ():
+        best = min((points[stop][0] for points in alone if stop in points), default=due)
+        yield max(time - max(due, best), 0)
 
 
 def blocking_times(area: Area, runs: Sequence[Run]) -> Iterator[Blocking]:
@@ -164,39 +187,46 @@ def _wrong_times(area: Area, train: AreaTrain, run: Run) -> Iterator[Conflict]:
         name, enter, leave = passage
         return Conflict(kind, f"{train.id} {what}", (train.id,), (name,), enter, leave)
 
-    first = run.passages[0]
+    first, legs = run.passages[0], area.ways[train.id][run.route]
     if first.enter < train.ready or (train.start == "running" and first.enter > train.ready):
         rule = "must enter at" if train.start == "running" else "is not there until"
         yield fault(
             "timing", f"enters at {clock(first.enter)}, but {rule} {clock(train.ready)}", first
         )
-    for leg, passage in zip(area.ways[train.id][run.route], run.passages, strict=True):
+    for leg, passage in zip(legs, run.passages, strict=True):
         name, enter, leave = passage
         if name in area.out_of_service:
             yield fault("closure", f"runs over {name}, which is out of service", passage)
         if leave < (ready := _may_leave(train, leg, enter)):
             what = f"leaves {name} at {clock(leave)}, but cannot before {clock(ready)}"
             yield fault("timing", what, passage)
-    for one, other in pairwise(run.passages):
+    for (one, other), (leg, following) in zip(pairwise(run.passages), pairwise(legs), strict=True):
         if one.leave != other.enter:
             what = f"does not enter {other.circuit} as it leaves {one.circuit}"
             yield fault("timing", what, other)
+        may_wait = area.waiting != "signals" or leg.block != following.block or leg.stop is not None
+        if not may_wait and one.leave > one.enter + leg.run:
+            yield fault("timing", f"waits on {one.circuit}, which has no signal or stop", one)
+    if run.route in train.diversions and run.route not in (usable := area.open_ways[train.id]):
+        what = f"takes the diversion {run.route}, although {next(iter(usable))} is open"
+        yield fault("route", what, first)
 
 
 def _broken_ties(area: Area, runs: Mapping[str, Run]) -> Iterator[Conflict]:
     trains = {train.id: train for train in area.trains}
 
-    def call(name: str, station: str) -> tuple[int, int]:
+    def call(name: str, station: str) -> tuple[int, int] | None:
         legs = zip(area.ways[name][runs[name].route], runs[name].passages, strict=True)
-        return next(
+        calls = (
             (passage.enter + leg.run, passage.leave)
             for leg, passage in legs
             if leg.stop is not None and trains[name].stops[leg.stop].station == station
         )
+        return next(calls, None)
 
     for link in area.connections:
-        ready = call(link.feeder, link.station)[0] + link.time
-        if (leaves := call(link.onward, link.station)[1]) < ready:
+        feeder, onward = call(link.feeder, link.station), call(link.onward, link.station)
+        if feeder and onward and (leaves := onward[1]) < (ready := feeder[0] + link.time):
             message = (
                 f"{link} breaks: {link.onward} leaves at {clock(leaves)}, before {clock(ready)}"
             )

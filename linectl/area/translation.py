@@ -24,8 +24,9 @@ from linectl.area.network.steps import (
     Term,
     Wait,
 )
-from linectl.model.area.control_area import Area, Leg
+from linectl.model.area.control_area import Area
 from linectl.model.area.traffic import WEIGHT_UNITS, AreaPlan, AreaTrain, Passage, Run
+from linectl.model.area.ways import Leg
 
 
 class Mark(NamedTuple):
@@ -59,8 +60,8 @@ class AreaNetwork:
         self.network = Network(self._steps, self._first, 0, [*self._waits()], [*self._couplings()])
         self.network = evolve(self.network, routes=routes, profiles=profiles, origin=self._origin)
 
-    def knock_on_network(self) -> Network:
-        """Return the network whose cost is the largest secondary delay."""
+    def knock_on_network(self, largest: bool = True) -> Network:
+        """Return the network whose cost is the `largest` secondary delay, or else their total."""
         steps = list(self._steps)
         for train in self.network.trains:
             alone: dict[Mark, int] = {}  # ROMA's τ
@@ -71,7 +72,7 @@ class AreaNetwork:
             for step, mark in costed:
                 due = max(steps[step].terms[0].due, alone[_point(mark)])
                 steps[step] = steps[step]._replace(terms=(Term(due, 1),))
-        return evolve(self.network, steps=steps, minimax=True)
+        return evolve(self.network, steps=steps, minimax=largest)
 
     def runs(self, solution: Solution) -> tuple[Run, ...]:
         runs = []
@@ -214,7 +215,9 @@ class AreaNetwork:
     def _waits(self) -> Iterator[Wait]:
         for link in self.area.connections:
             arrivals = self._marked(link.feeder, "arrival", link.station)
-            yield Wait(arrivals, self._marked(link.onward, "departure", link.station), link.time)
+            departures = self._marked(link.onward, "departure", link.station)
+            if arrivals and departures:  # else a diversion misses the stop
+                yield Wait(arrivals, departures, link.time)
         for turn in self.area.turnarounds:
             entries = self._marked(turn.outbound, "entry")
             yield Wait(self._marked(turn.inbound, "exit"), entries, turn.time)

@@ -5,10 +5,10 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from attrs import evolve, frozen
+from attrs import frozen
 
 from linectl.area.network.board import Board
-from linectl.area.network.steps import NEVER, Network, Solution
+from linectl.area.network.steps import NEVER, Network
 from linectl.displib import translation
 from linectl.displib.checker import judge_events
 from linectl.model import InputError, Plan, Status
@@ -65,11 +65,12 @@ class RoutedSolve:
             board.guess = translation.guess_from(network, earlier)
         if on_plan := self.on_plan:
             board.on_solution = lambda _: on_plan(plan(board))
-        interrupted = self._run(network, board)
+        interrupted = _interrupted(lambda: self.method.run(network, board))
         return plan(board).replace(interrupted=interrupted)
 
     def _area(self, area: "Area", objective: str) -> Plan:
-        from linectl.area.checker import judge_runs, secondary_delay
+        from linectl.area.checker import judge_runs, knock_ons
+        from linectl.area.knock_on import KnockOn
         from linectl.area.translation import AreaNetwork
         from linectl.model.area.traffic import AreaPlan
 
@@ -77,7 +78,13 @@ class RoutedSolve:
         network, unit = made.network, made.unit
         network.check_size()
         board = self._board(unit)
-        worst: Board | None = None  # the board of the largest secondary delay, if that comes first
+        largest, first = objective == "max-knock-on", None
+
+        def run(network: Network, board: Board) -> None:
+            self.method.run(network, board, area.ari_window)
+
+        if objective != "cost":
+            first = KnockOn(network, made.knock_on_network(largest), board, run)
 
         def plan() -> AreaPlan:
             claims = self._claims(board, unit)
@@ -85,11 +92,13 @@ class RoutedSolve:
             if board.best is None:
                 return AreaPlan(**claims)
             runs = made.runs(board.best)
-            if objective != "cost":
-                delays = map(secondary_delay, [area] * len(runs), area.trains, runs)
-                claims["max_knock_on"] = largest = max(delays, default=0)
-                claims["max_knock_on_bound"] = least = worst.bound if worst else 0
-                if largest > least:
+            if first:
+                key = "max_knock_on" if largest else "total_knock_on"
+                claims[key], claims[f"{key}_bound"] = (
+                    knock_ons(area, runs)[not largest],
+                    first.bound,
+                )
+                if claims[key] > first.bound:
                     claims |= {"status": Status.FEASIBLE, "proof": None}
             return checked(AreaPlan(runs=runs, **claims), *judge_runs(area, runs))
 
@@ -97,40 +106,11 @@ class RoutedSolve:
             board.guess = made.guess(earlier)
         if on_plan := self.on_plan:
             board.on_solution = lambda _: on_plan(plan())
-        interrupted = False
-        if objective != "cost" and not self.method.is_rule:
-            worst = evolve(board.part(0.7 * board.seconds_left), parent=None)
-            interrupted, network = self._least_knock_on(
-                made.knock_on_network(), worst, network, board
-            )
-        interrupted = interrupted or self._run(network, board, area.ari_window)
+        if first and not self.method.is_rule:
+            interrupted = _interrupted(first.minimise)
+        else:
+            interrupted = _interrupted(lambda: run(network, board))
         return plan().replace(interrupted=interrupted)
-
-    def _least_knock_on(
-        self, minimax: Network, worst: Board, network: Network, board: Board
-    ) -> tuple[bool, Network]:
-        """Lower the largest secondary delay, and return the network that keeps within it."""
-
-        def adopt(solution: Solution) -> None:
-            board.best = None  # it is better, whatever its total
-            board.offer(network.solution(solution.paths, solution.times))
-
-        worst.on_solution = adopt
-        interrupted = self._run(minimax, worst)
-        if worst.best is None and not (interrupted or worst.solved):
-            worst.deadline = board.deadline
-            interrupted = self._run(minimax, worst)
-        if worst.best is None:
-            board.prove(NEVER * worst.solved, worst.proof or "")
-            board.deadline = 0
-            return interrupted, network
-        steps = [
-            step._replace(latest=min(step.latest, point.terms[0].due + worst.cost))
-            if point.terms
-            else step
-            for step, point in zip(network.steps, minimax.steps, strict=True)
-        ]
-        return interrupted, evolve(network, steps=steps)
 
     def _board(self, unit: int) -> Board:
         settings = self.settings
@@ -143,13 +123,6 @@ class RoutedSolve:
         if self.warm_start is not None and not isinstance(self.warm_start, kind):
             raise InputError(f"the warm start must be {noun}")
         return self.warm_start
-
-    def _run(self, network: Network, board: Board, *options: int) -> bool:
-        """Run the method, and return whether Ctrl-C ended it."""
-        with contextlib.suppress(KeyboardInterrupt):
-            self.method.run(network, board, *options)
-            return False
-        return True
 
     def _claims(self, board: Board, unit: int = 1) -> dict[str, Any]:
         def real(cost: int) -> float | None:
@@ -165,3 +138,11 @@ class RoutedSolve:
             "reason": _NO_PLAN if board.status == Status.INFEASIBLE else None,
             "statistics": dict(board.statistics),
         }
+
+
+def _interrupted(work: Callable[[], None]) -> bool:
+    """Do the work, and return whether Ctrl-C ended it."""
+    with contextlib.suppress(KeyboardInterrupt):
+        work()
+        return False
+    return True

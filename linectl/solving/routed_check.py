@@ -1,6 +1,6 @@
 """`check` for areas and DISPLIB problems: a plan's faults, or the conflicts if nobody acts."""
 
-from linectl.area.checker import judge_runs, misfits, secondary_delay, unhindered
+from linectl.area.checker import judge_runs, knock_ons, misfits, unhindered
 from linectl.area.network.steps import Solution
 from linectl.area.routing.insertion import Bookings
 from linectl.displib import translation
@@ -47,13 +47,10 @@ def _no_plan(plan: Plan) -> list[Conflict]:
 def _area_faults(area: Area, plan: AreaPlan) -> list[Conflict]:
     faults, cost = judge_runs(area, plan.runs)
     faults += false_claims(plan, cost)
-    if plan.max_knock_on is not None:
-        runs = {run.id: run for run in plan.runs}
-        largest = max((secondary_delay(area, t, runs[t.id]) for t in area.trains), default=0)
-        if largest != plan.max_knock_on:
-            message = (
-                f"the plan states max_knock_on {plan.max_knock_on}, but its times give {largest}"
-            )
+    claims = {"max_knock_on": plan.max_knock_on, "total_knock_on": plan.total_knock_on}
+    for (key, stated), found in zip(claims.items(), knock_ons(area, plan.runs), strict=True):
+        if stated is not None and stated != found:
+            message = f"the plan states {key} {stated}, but its times give {found}"
             faults.append(Conflict("plan", message))
     return faults
 

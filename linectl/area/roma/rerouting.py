@@ -1,6 +1,6 @@
 """ROMA: branch and bound on fixed routes, and a local search over the routes (its Figure 7)."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 from linectl.area.network.board import Board
@@ -10,19 +10,30 @@ from linectl.area.network.timing import fixed_arcs, orders, stays_of
 from linectl.area.routing.default_routes import default_paths, with_route
 from linectl.area.search import exact
 
-_SECONDS_A_SCHEDULE = 10  # the paper's first configuration
+Scheduler = Callable[[list[Path], Board], None]  # orders the trains on these paths
 
 
-def run(network: Network, board: Board, psi: int | None) -> None:
-    """Reroute in batches of the `psi` most promising options; of all of them if it is None."""
+def run(network: Network, board: Board, psi: int | None, seconds: float = 10) -> None:
+    """Schedule by branch and bound, each time for `seconds` or a third of the time."""
     paths = default_paths(network, board)
     if paths is None:
         return
     if all(len(step.successors) < 2 for step in network.steps):
         exact.search(network, board)
         return
-    seconds = min(_SECONDS_A_SCHEDULE, board.seconds_left / 3)
-    exact.search(along(network, paths), board.part(seconds if psi != 0 else NEVER), network)
+
+    def branch_and_bound(paths: list[Path], part: Board) -> None:
+        exact.search(along(network, paths), part, network)
+
+    seconds = min(seconds, board.seconds_left / 3)
+    branch_and_bound(paths, board.part(seconds if psi != 0 else NEVER))
+    descend(network, board, psi, seconds, branch_and_bound)
+
+
+def descend(
+    network: Network, board: Board, psi: int | None, seconds: float, schedule: Scheduler
+) -> None:
+    """Reroute in batches of the `psi` most promising options; of all of them if it is None."""
     while (current := board.best) and board.open and psi != 0:
         options = _options(network, current)
         for start in range(0, len(options), psi or len(options) or 1):
@@ -31,7 +42,7 @@ def run(network: Network, board: Board, psi: int | None) -> None:
                 if board.open:
                     trial = board.part(seconds)
                     trial.best = current
-                    exact.search(along(network, paths), trial, network)
+                    schedule(paths, trial)
                     board.statistics["reroutings"] += 1
                     found.append(trial.best)
             if board.cost < current.cost:

@@ -1,4 +1,4 @@
-"""Rules of thumb on fixed routes: first come, first served, and ROMA's automated ARI."""
+"""Rules of thumb on fixed routes: first come, on time first, and ROMA's automated ARI."""
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
@@ -17,6 +17,18 @@ _MOST_RETREATS = 200
 
 def first_come(one: Stay, other: Stay, times: Sequence[int]) -> bool:
     return True
+
+
+def on_time_first(network: Network, paths: Sequence[Path]) -> Rule:
+    """Return RECIFE's *cur*: a train that enters on time goes before one that enters late.
+
+    DISPLIB has no entry delays. There a train is late if it has a cost even when it runs alone.
+    """
+    late = [profile.delay > 0 for profile in network.profiles]
+    if not late:
+        alone = earliest_times(network, paths, ()) or [0] * len(network.steps)
+        late = [any(network.path_costs(path, alone)) for path in paths]
+    return lambda one, other, _: late[one.train] <= late[other.train]
 
 
 def ari(network: Network, paths: Sequence[Path], window: int) -> Rule:

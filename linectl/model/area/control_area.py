@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from attrs import field, frozen
 
@@ -11,24 +11,12 @@ from linectl.model import values
 from linectl.model.area import layout
 from linectl.model.area.layout import AreaRoute, Block, Circuit, TrainType
 from linectl.model.area.traffic import AreaPlan, AreaTrain
+from linectl.model.area.ways import Leg, Ways, in_service, match_platforms, stop_places
 from linectl.model.errors import InputError, quoted, suggestion, within
 from linectl.model.limits import MAX_TRAINS, MAX_VISITS
 from linectl.model.restrictions import Connection, Turnaround
 
 T = TypeVar("T")
-
-
-class Leg(NamedTuple):
-    """One circuit of a route, for one train."""
-
-    circuit: Circuit
-    block: Block
-    run: int
-    clear: int
-    stop: int | None  # which of the train's stops is at its end
-
-
-Ways = Mapping[str, tuple[Leg, ...]]  # a train's routes by id, in order of priority
 
 
 def _as_circuits(value: Iterable[Circuit], key: str = "") -> tuple[Circuit, ...]:
@@ -63,6 +51,10 @@ def _as_release_mode(value: str, key: str = "") -> str:
     return values.one_of(value, key, ("sectional", "block"))
 
 
+def _as_waiting(value: str, key: str = "") -> str:
+    return values.one_of(value, key, ("anywhere", "signals"))
+
+
 @frozen(kw_only=True, slots=False, field_transformer=values.keyed)
 class Area(values.Record):
     """A junction, station or stretch of line at track-circuit level, and the trains through it."""
@@ -72,6 +64,7 @@ class Area(values.Record):
     formation: int = field(default=15, converter=values.as_seconds)
     release: int = field(default=5, converter=layout.as_positive_seconds)
     route_release: str = field(default="sectional", converter=_as_release_mode)
+    waiting: str = field(default="anywhere", converter=_as_waiting)
     ari_window: int = field(default=180, converter=values.as_seconds)
     out_of_service: tuple[str, ...] = field(default=(), converter=layout.as_ids)
     circuits: tuple[Circuit, ...] = field(converter=_as_circuits)
@@ -91,38 +84,18 @@ class Area(values.Record):
 
     @cached_property
     def ways(self) -> Mapping[str, Ways]:
-        """Each train's listed routes, circuit by circuit."""
+        """Each train's routes and diversions, circuit by circuit."""
         return _Index(self).ways()
 
     @cached_property
     def open_ways(self) -> Mapping[str, Ways]:
         """Those that are in service, and have a platform that the train's stock can turn on."""
         closed, found = set(self.out_of_service), {}
-        for train, ways in self.ways.items():
-            hits = {r: closed.intersection(leg.circuit.id for leg in ways[r]) for r in ways}
-            found[train] = {route: ways[route] for route in ways if not hits[route]}
-            if not found[train]:
-                why = "; ".join(f"{quoted(r)} needs {quoted(min(hits[r]))}" for r in list(ways)[:5])
-                raise InputError(f"train {quoted(train)} has no open route. Out of service: {why}")
-        while sum(_match_platforms(turn, found) for turn in self.turnarounds):
+        for train in self.trains:
+            found[train.id] = in_service(train, self.ways[train.id], closed)
+        while sum(match_platforms(turn, found) for turn in self.turnarounds):
             pass
         return found
-
-
-def _match_platforms(turn: Turnaround, ways: dict[str, dict[str, tuple[Leg, ...]]]) -> bool:
-    """Drop the routes of two trains that the other has no match for. Return whether any went."""
-    sides, dropped = ((turn.inbound, -1), (turn.outbound, 0)), False
-    shared = set.intersection(*({w[end].circuit.id for w in ways[t].values()} for t, end in sides))
-    if not shared:
-        raise InputError(
-            f"no open route of train {quoted(turn.outbound)} starts on a circuit on which one of "
-            f"train {quoted(turn.inbound)} ends, so its stock cannot turn"
-        )
-    for train, end in sides:
-        kept = {route: way for route, way in ways[train].items() if way[end].circuit.id in shared}
-        dropped |= len(kept) < len(ways[train])
-        ways[train] = kept
-    return dropped
 
 
 def _by_id(records: Iterable[Any], kind: str) -> dict[str, Any]:
@@ -162,7 +135,8 @@ class _Index:
         self._check_circuits("out_of_service", area.out_of_service)
         for train in area.trains:
             with within(f"train {quoted(train.id)}"):
-                ways[train.id] = {route: self._legs(train, route) for route in train.routes}
+                listed = *train.routes, *train.diversions
+                ways[train.id] = {route: self._legs(train, route) for route in listed}
             size += sum(map(len, ways[train.id].values()))
             values.whole(size, "the number of circuits on all trains' routes", 0, MAX_VISITS)
         self._check_ties()
@@ -188,8 +162,7 @@ class _Index:
     def _legs(self, train: AreaTrain, name: str) -> tuple[Leg, ...]:
         kind, route = _find(self._types, train.type, "type"), _find(self._routes, name, "route")
         course, legs = self._courses[name], []
-        stops = iter(enumerate(train.stops))
-        number, stop = next(stops, (None, None))
+        halts = stop_places(train, [circuit.platform for circuit, _ in course], name)
         for index, (circuit, block) in enumerate(course):
             run = layout.time_on(circuit.id, route.run.get(kind.id), kind.run)
             if run is None or (kind.length is not None and circuit.length is None):
@@ -199,37 +172,34 @@ class _Index:
                     f"type {quoted(kind.id)}"
                 )
             clear = layout.time_on(circuit.id, route.clear.get(kind.id), kind.clear) or 0
-            beyond = course[index + 1][0].platform if index + 1 < len(course) else None
-            halts = stop is not None and circuit.platform == stop.station != beyond
-            legs.append(Leg(circuit, block, run, clear, number if halts else None))
-            if halts:
-                number, stop = next(stops, (None, None))
-        if stop is not None:
-            after = " after its earlier stops" if number else ""
-            raise InputError(
-                f"route {quoted(name)} has no platform at {quoted(stop.station)}{after}"
-            )
+            legs.append(Leg(circuit, block, run, clear, halts.get(index)))
         return tuple(legs)
 
     def _check_ties(self) -> None:
         for connection in self._area.connections:
             with within(connection):
                 for name in connection.feeder, connection.onward:
-                    stops = _find(self._trains, name, "train").stops
-                    if all(stop.station != connection.station for stop in stops):
-                        raise InputError(f"train {quoted(name)} does not stop there")
-        stock: TopologicalSorter[str] = TopologicalSorter()
+                    stops = [stop.station for stop in _find(self._trains, name, "train").stops]
+                    if connection.station not in stops:
+                        hint = suggestion(connection.station, stops)
+                        raise InputError(f"train {quoted(name)} does not stop there.{hint}")
         for turn in self._area.turnarounds:
             with within(turn):
                 _find(self._trains, turn.inbound, "train")
                 if (start := _find(self._trains, turn.outbound, "train").start) != "outside":
                     raise InputError(f"train {quoted(turn.outbound)} cannot also start {start}")
-            stock.add(turn.outbound, turn.inbound)
-        try:
-            stock.prepare()
-        except CycleError as error:
-            circle = ", ".join(map(quoted, error.args[1][:10]))
-            raise InputError(f"the turnarounds go round in a circle: {circle}") from None
+        _check_no_circle(self._area.turnarounds)
+
+
+def _check_no_circle(turnarounds: Iterable[Turnaround]) -> None:
+    stock: TopologicalSorter[str] = TopologicalSorter()
+    for turn in turnarounds:
+        stock.add(turn.outbound, turn.inbound)
+    try:
+        stock.prepare()
+    except CycleError as error:
+        circle = ", ".join(map(quoted, error.args[1][:10]))
+        raise InputError(f"the turnarounds go round in a circle: {circle}") from None
 
 
 def _named(times: layout.Times) -> Iterable[str]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from attrs import field, frozen
 
 from linectl.model import values
-from linectl.model.area.layout import as_some_ids
+from linectl.model.area.layout import as_ids, as_some_ids
 from linectl.model.errors import InputError, quoted
 from linectl.model.plan import Plan
 
@@ -47,7 +47,10 @@ def _as_stops(value: Iterable[AreaStop], key: str = "") -> tuple[AreaStop, ...]:
 
 @frozen(field_transformer=values.keyed)
 class AreaTrain(values.Record):
-    """A train with its routes by priority, the timetable's first."""
+    """A train with its routes by priority, the timetable's first.
+
+    `diversions` may miss its stops, and are open only while none of its routes is.
+    """
 
     id: str = field(converter=values.as_id)
     type: str = field(converter=values.as_id)
@@ -58,10 +61,12 @@ class AreaTrain(values.Record):
     weight: float = field(default=1, converter=_as_weight)
     start: str = field(default="outside", converter=_as_start)
     stops: tuple[AreaStop, ...] = field(default=(), converter=_as_stops)
+    diversions: tuple[str, ...] = field(default=(), converter=as_ids, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         if self.exit is not None and self.exit < self.entry:
             raise InputError("its exit is before its entry. After midnight, count on from 24:00")
+        values.no_repeats((*self.routes, *self.diversions), "among routes and diversions,")
 
     @property
     def ready(self) -> int:
@@ -88,6 +93,12 @@ class Run(values.Record):
 
 @frozen(kw_only=True)
 class AreaPlan(Plan):
-    """The plan of a control area. It has `runs`, and `trains` is empty."""
+    """The plan of a control area. It has `runs`, and `trains` is empty.
+
+    Under the objective total-knock-on, `bound` holds for the plans whose total secondary delay is
+    no more than this one's.
+    """
 
     runs: tuple[Run, ...] = field(default=(), repr=False)
+    total_knock_on: int | None = field(default=None, repr=False)  # seconds; under that objective
+    total_knock_on_bound: int | None = field(default=None, repr=False)  # no plan has less
