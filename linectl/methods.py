@@ -74,6 +74,10 @@ def run(name: str, problem: Problem, settings: Settings) -> Outcome:
         from linectl import search
 
         return search.run(problem, settings)
+    if settings.as_printed:
+        from linectl.decomposition import as_printed
+
+        return as_printed.run(problem, settings, compact=name == "compact")
     from linectl import decomposition
 
     return decomposition.run(problem, settings, compact=name == "compact")

@@ -39,6 +39,7 @@ def solve(
     seed: int = 0,
     solver: str = "cbc",
     separation: str | None = None,
+    as_printed: bool = False,
     boosts: Iterable[str] | None = None,
     psi: int | None = None,
     warm_start: Plan | None = None,
@@ -50,7 +51,8 @@ def solve(
     `objective` is "cost" or "max-knock-on". `alternatives` asks for that many next best plans, and
     `price` for what the case's pins and closures cost; both share the time limit.
 
-    `threads` defaults to the cores available. `solver` and `separation` set up the MILP methods.
+    `threads` defaults to the cores available. `solver` and `separation` set up the MILP methods,
+    and `as_printed` runs them as the paper prints them, with none of our speed-ups.
     `warm_start` is an earlier plan whose orders are tried first. `on_plan` gets each better plan,
     and `on_progress` each better cost or bound. Ctrl-C returns the best plan so far.
 
@@ -64,6 +66,8 @@ def solve(
     if is_line and (boosts is not None or psi is not None):
         raise InputError("boosts and psi are for control areas and DISPLIB, not for a line")
     values.one_of(method, "method", methods.LINE if is_line else methods.AREA)
+    if values.as_flag(as_printed, "as_printed") and method not in methods.MILPS:
+        raise InputError(f"as printed is for methods {' and '.join(methods.MILPS)}, not {method}")
     values.one_of(objective, "objective", OBJECTIVES)
     alternatives = values.whole(alternatives, "alternatives", 0, MAX_ALTERNATIVES)
     if is_line and method in methods.RULES and (alternatives or objective != "cost"):
@@ -80,6 +84,7 @@ def solve(
         seed=values.whole(seed, "the seed", 0, 2**32 - 1),
         solver=solver,
         separation=separation,
+        as_printed=as_printed,
         on_progress=report_progress if on_progress else None,
     )
     if not isinstance(case, Case):

@@ -128,7 +128,7 @@ class Master:
         """Return the literals that a conflict's rows are written in."""
         orders, members = self._orders, conflict.members
         if conflict.kind == Kind.CHOICE:
-            arcs = self._problem.choices[members[0]]
+            arcs = conflict.ways
             if len(arcs) == 2:
                 return [Literal(Switch(arcs[:1], arcs[1:]), value) for value in (True, False)]
             return [Literal(Switch((arc,)), True) for arc in arcs]

@@ -1,7 +1,7 @@
 """The next best plans. Two plans differ if some two trains take some link in another order.
 
-That is what moves a meet or an overtake. Plans that differ only in station tracks, or in who waits
-outside a full station, count as one.
+That is what moves a meet or an overtake. They also differ if they cancel other trains.
+Plans that differ only in station tracks, or in who waits outside a full station, count as one.
 """
 
 from collections.abc import Iterator, Sequence
@@ -61,11 +61,20 @@ def ranked(objective: TotalCost, answers: list[Answer]) -> list[Answer]:
 
 
 def link_orders(translation: Translation, times: Sequence[int]) -> dict[int, list[int]]:
-    """Return the uses of each link's track in order; within one instant, in the case's order."""
-    uses, stations = translation.problem.uses, len(translation.case.stations)
+    """Return the uses of each link's track in order; within one instant, in the case's order.
+
+    One block stands for its link, as trains keep their order from signal to signal.
+    """
+    problem, uses = translation.problem, translation.problem.uses
+    links = {resource for way in translation.link_resources.values() for resource in way}
+    cancelled = {
+        event
+        for route in translation.cancellation.routes(times)
+        for event in range(*problem.first[route + 1 : route + 3])
+    }
     orders: dict[int, list[int]] = {}
     for use, resource in enumerate(uses.resource):
-        if resource >= stations:
+        if resource in links and uses.start[use] not in cancelled:
             orders.setdefault(resource, []).append(use)
     for order in orders.values():
         order.sort(key=lambda use: (times[uses.start[use]], times[uses.end[use]]))
@@ -78,6 +87,10 @@ def _reversals(translation: Translation, times: Sequence[int]) -> Iterator[Arc]:
     Any other order of a link reverses two neighbours.
     """
     problem, uses = translation.problem, translation.problem.uses
+    cancellation = translation.cancellation
+    for route in translation.cancellable:
+        cancels = cancellation.cancelled(route)
+        yield cancels if cancels.slack(times) < 0 else cancellation.not_cancelled(route)
     neighbours = {
         pair for order in link_orders(translation, times).values() for pair in pairwise(order)
     }

@@ -18,7 +18,7 @@ def differences(translation: Translation, old: Sequence[int], new: Sequence[int]
     for resource, order in link_orders(translation, old).items():
         place = {use: index for index, use in enumerate(order)}
         passed: list[int] = []
-        for use in new_orders[resource]:
+        for use in filter(place.__contains__, new_orders.get(resource, ())):
             at = bisect(passed, place[use])
             for index in passed[at:]:
                 one, other = sorted(
@@ -27,8 +27,19 @@ def differences(translation: Translation, old: Sequence[int], new: Sequence[int]
                 time = new[starts[order[index]]]
                 changed[one, other] = min(time, changed.get((one, other), time))
             passed.insert(at, place[use])
+    before, now = (translation.cancellation.routes(times) for times in (old, new))
+    labels = [route.train.label for route in translation.case.routes]
     return [
-        _change(translation, pair, old, new) for pair in sorted(changed, key=changed.__getitem__)
+        *(f"{labels[route]} is cancelled" for route in now if route not in before),
+        *(
+            f"{labels[route]} runs (in the plan, it is cancelled)"
+            for route in before
+            if route not in now
+        ),
+        *(
+            _change(translation, pair, old, new)
+            for pair in sorted(changed, key=changed.__getitem__)
+        ),
     ]
 
 
@@ -73,7 +84,7 @@ def _encounter(
         )
         if comes[0] <= goes[1] and goes[0] <= comes[1]:
             return _verb(leader, follower, one), f"at {case.line.ids[station]}"
-    return f"{leader.train.id} goes before {follower.train.id}", "on every shared track"
+    return f"{leader.train.label} goes before {follower.train.label}", "on every shared track"
 
 
 def _stay(
@@ -85,19 +96,13 @@ def _stay(
 
 def _verb(leads: Route, led: Route, first: Route) -> str:
     if leads.direction == led.direction:
-        return f"{leads.train.id} overtakes {led.train.id}"
-    return f"{first.train.id} and {(led if first is leads else leads).train.id} meet"
+        return f"{leads.train.label} overtakes {led.train.label}"
+    return f"{first.train.label} and {(led if first is leads else leads).train.label} meet"
 
 
 def _passages(
     translation: Translation, index: int, times: Sequence[int]
 ) -> dict[int, tuple[int, int]]:
     """Return when a route enters and leaves each link, in its running order."""
-    route, first = translation.case.routes[index], translation.problem.first[index + 1]
-    return {
-        visit.station - (route.direction < 0): (
-            times[first + 2 * at + 1],
-            times[first + 2 * at + 2],
-        )
-        for at, visit in enumerate(route.visits[:-1])
-    }
+    route, ends = translation.case.routes[index], pairwise(translation.arrivals[index])
+    return {route.link(at): (times[a + 1], times[b]) for at, (a, b) in enumerate(ends)}

@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from linectl.desk.impasse import shrink
-from linectl.model import Case, MeetPin, Route
+from linectl.model import Case, MeetPin, Route, clock
 from linectl.model.plan import Impasse
+from linectl.schedule.account.alone import alone_times
 
 _MOST_NAMED = 12
 
@@ -12,7 +13,14 @@ _MOST_NAMED = 12
 def explain(stuck: Case, deadline: float) -> tuple[str, Impasse]:
     """Return why a case that is proved infeasible has no plan: as a sentence, and as data."""
     part, minimal = shrink(stuck, deadline)
-    restrictions = (*part.pins, *part.closures, *part.connections, *part.turnarounds)
+    restrictions = (
+        *part.pins,
+        *part.closures,
+        *part.slow_orders,
+        *part.connections,
+        *part.turnarounds,
+        *_deadlines(part),
+    )
     impasse = Impasse(
         trains=tuple(train.id for train in part.trains),
         restrictions=tuple(map(str, restrictions)),
@@ -25,10 +33,18 @@ def explain(stuck: Case, deadline: float) -> tuple[str, Impasse]:
     else:
         verb = "cannot hold together" if restrictions[1:] else "cannot hold"
         text = f"{_listed(impasse.restrictions)} {verb}"
-        causes = [*_narrow_meets(part), *places]
+        causes = [*_narrow_meets(part), *places, *_own_lateness(part)]
         text += f", as {_listed(causes)}" if causes else ""
     caveat = "" if minimal else " Time ran out before this could be narrowed down."
     return f"No plan exists: {text}.{caveat}", impasse
+
+
+def _deadlines(part: Case) -> Iterator[str]:
+    for route in part.routes:
+        for visit in route.visits:
+            if visit.not_after is not None:
+                station, time = part.line.ids[visit.station], clock(visit.not_after)
+                yield f"the deadline of {route.train.label} at {station} by {time}"
 
 
 def _places(part: Case) -> Iterator[str]:
@@ -39,7 +55,7 @@ def _places(part: Case) -> Iterator[str]:
             place = 2 * route.visits[0].station + route.direction * route.on_link
             places.setdefault(place, []).append(route)
     for place, routes in sorted(places.items()):
-        who, several = _listed([route.train.id for route in routes]), len(routes) > 1
+        who, several = _listed([route.train.label for route in routes]), len(routes) > 1
         if place % 2:
             yield f"{who} {'are' if several else 'is'} on {line.link_name(place // 2)}"
             continue
@@ -55,6 +71,16 @@ def _places(part: Case) -> Iterator[str]:
             yield f"{stand} at {name}, which has {len(tracks)} track{'s' * (len(tracks) > 1)}"
         else:
             yield f"{stand} at {name}"
+
+
+def _own_lateness(part: Case) -> Iterator[str]:
+    """Yield the deadlines that a train would miss even with the line to itself."""
+    for route, times in zip(part.routes, alone_times(part), strict=True):
+        for visit, arrival in zip(route.visits, times[::2], strict=True):
+            if visit.not_after is not None and arrival > visit.not_after:
+                station = part.line.ids[visit.station]
+                yield f"{route.train.label} can reach {station} no sooner than {clock(arrival)}"
+                break
 
 
 def _geometry(part: Case) -> str:

@@ -12,23 +12,23 @@ from attrs import evolve
 
 from linectl import methods
 from linectl.model import (
+    CancelPin,
     Case,
     Closure,
     Connection,
-    HoldPin,
-    MeetPin,
-    OrderPin,
     Pin,
+    SlowOrder,
     Status,
     Train,
     Turnaround,
 )
+from linectl.model.ties import Follow, Wait, trains_of
 from linectl.rules_of_thumb.ranking import Rule
 from linectl.rules_of_thumb.resolver import Resolver
 from linectl.schedule.problem import Costs, Settings
 from linectl.schedule.translation import Translation
 
-Restriction = Closure | Connection | Turnaround | Pin
+Restriction = Closure | SlowOrder | Connection | Turnaround | Pin
 Member = Train | Restriction
 
 _RESOLVER_SECONDS = 0.1  # then the compiled search takes over a question, where it is installed
@@ -73,16 +73,23 @@ def _suspects(case: Case) -> Iterator[list[Train]]:
     """Yield groups of trains, the likeliest first. If each has a plan, the case has one.
 
     A train that has not entered can wait outside until the line is empty. So only the trains on
-    the line matter, and those that are tied to each other.
+    the line matter, those with a deadline, and those that are tied to each other.
     """
     routes, partners = case.routes, dict[int, set[int]]()
     overruled: set[int] = set()
-    for (one, _), (other, _), _, source in case.ties.waits:
+    ties: list[Wait | Follow] = [*case.ties.waits, *case.ties.follows]
+    for tie in ties:
+        one, other = tie[0].route, tie[1].route
         partners.setdefault(one, set()).add(other)
         partners.setdefault(other, set()).add(one)
-        if isinstance(source, Pin):
+        if isinstance(tie.source, Pin):
             overruled |= {one, other}
     on_line = {index for index, route in enumerate(routes) if route.train.position is not None}
+    on_line.update(
+        index
+        for index, route in enumerate(routes)
+        if any(visit.not_after is not None for visit in route.visits)
+    )
     near = on_line.union(overruled, *(partners.get(index, ()) for index in on_line))
     groups, seen = [on_line, near], set[int]()
     for seeds in on_line, *({index} for index in partners):
@@ -105,7 +112,8 @@ def _examine(part: Case, deadline: float, may_search: bool = True) -> tuple[Stat
     resolver = Resolver(problem, Rule(problem))
     until = min(deadline, time.perf_counter() + _RESOLVER_SECONDS) if compiled else deadline
     status = resolver.run(until).status
-    if status == Status.INFEASIBLE:
+    # A proof does not name the trains whose pins or stock keep another from being cancelled.
+    if status == Status.INFEASIBLE and all(t.cancel_cost is None for t in part.trains):
         trains = [r.train for job, r in enumerate(part.routes, 1) if job in resolver.culprits]
         return status, _part(part, [*trains, *_restrictions(part)])
     if status == Status.UNKNOWN and compiled:
@@ -117,8 +125,8 @@ def _examine(part: Case, deadline: float, may_search: bool = True) -> tuple[Stat
 
 
 def _restrictions(case: Case) -> list[Restriction]:
-    pins = [pin for pin in case.pins if _trains_of(pin)]  # a cancelled train is simply left out
-    return [*case.closures, *pins, *case.connections, *case.turnarounds]
+    pins = [pin for pin in case.pins if not isinstance(pin, CancelPin)]  # its train is left out
+    return [*case.slow_orders, *case.closures, *pins, *case.connections, *case.turnarounds]
 
 
 def _members(case: Case) -> list[Member]:
@@ -126,26 +134,14 @@ def _members(case: Case) -> list[Member]:
     return [*_restrictions(case), *(route.train for route in reversed(case.routes))]
 
 
-def _trains_of(restriction: Restriction) -> tuple[str, ...]:
-    match restriction:
-        case MeetPin() | OrderPin():
-            return restriction.trains
-        case HoldPin():
-            return (restriction.train,)
-        case Connection():
-            return restriction.feeder, restriction.onward
-        case Turnaround():
-            return restriction.inbound, restriction.outbound
-    return ()
-
-
 def _part(case: Case, members: Sequence[Member]) -> Case:
     """Return the case with only these trains, and those of these restrictions that bind them."""
     names = {member.id for member in members if isinstance(member, Train)}
-    kept = [m for m in members if not isinstance(m, Train) and names.issuperset(_trains_of(m))]
+    kept = [m for m in members if not isinstance(m, Train) and names.issuperset(trains_of(m))]
     return case.replace(
         trains=[train for train in case.trains if train.id in names],
         closures=[member for member in kept if isinstance(member, Closure)],
+        slow_orders=[member for member in kept if isinstance(member, SlowOrder)],
         connections=[member for member in kept if isinstance(member, Connection)],
         turnarounds=[member for member in kept if isinstance(member, Turnaround)],
         pins=[member for member in kept if isinstance(member, Pin)],

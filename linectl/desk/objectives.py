@@ -51,10 +51,11 @@ class MaxKnockOn(TotalCost):
 
     def __init__(self, translation: Translation) -> None:
         super().__init__(translation)
-        case, firsts = translation.case, translation.problem.first[1:]
+        case = translation.case
+        every = zip(case.routes, alone_times(case), translation.arrivals, strict=True)
         self._unavoidable = {
-            first + 2 * index: max(visit.due, alone[2 * index])
-            for route, alone, first in zip(case.routes, alone_times(case), firsts, strict=False)
+            arrivals[index]: max(visit.due, alone[2 * index])
+            for route, alone, arrivals in every
             for index, visit in enumerate(route.visits)
             if visit.due is not None
         }
@@ -126,8 +127,10 @@ class MaxKnockOn(TotalCost):
             runner.settings.on_progress(self.value(schedule)[1], None)
 
     def _within(self, problem: Problem, limit: int) -> Problem:
-        deadlines = {event: due + limit for event, due in self._unavoidable.items()}
-        return evolve(problem, latest=deadlines | problem.latest)  # those are facts, so earlier
+        latest = dict(problem.latest)
+        for event, due in self._unavoidable.items():
+            latest[event] = min(due + limit, latest.get(event, due + limit))
+        return evolve(problem, latest=latest)
 
 
 OBJECTIVES = {objective.name: objective for objective in (TotalCost, MaxKnockOn)}

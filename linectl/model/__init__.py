@@ -3,7 +3,7 @@
 from linectl.model.case import Case
 from linectl.model.cost import Curve, Piece, curve_cost
 from linectl.model.errors import InputError, InputWarning
-from linectl.model.line import Station, Track
+from linectl.model.line import Link, Station, Track
 from linectl.model.plan import Plan, PlannedStop, PlannedTrain, Progress, Status
 from linectl.model.restrictions import (
     CancelPin,
@@ -14,6 +14,7 @@ from linectl.model.restrictions import (
     MeetPin,
     OrderPin,
     Pin,
+    SlowOrder,
     TrackClosure,
     Turnaround,
 )
@@ -30,6 +31,7 @@ __all__ = [
     "HoldPin",
     "InputError",
     "InputWarning",
+    "Link",
     "LinkClosure",
     "MeetPin",
     "OrderPin",
@@ -41,6 +43,7 @@ __all__ = [
     "Position",
     "Progress",
     "Route",
+    "SlowOrder",
     "Station",
     "Status",
     "Stop",

@@ -1,21 +1,23 @@
 """A dispatching problem: the line, its timetable, and the state of things now."""
 
+import datetime
 from collections.abc import Iterable, Mapping
+from itertools import accumulate
 
 from attrs import field, frozen
 
 from linectl.model import values
 from linectl.model.cost import BUILT_IN_CURVES, Curve, named_curves
-from linectl.model.errors import InputError, quoted, within
+from linectl.model.errors import InputError, quoted, suggestion, within
 from linectl.model.limits import MAX_TRAINS, MAX_VISITS
-from linectl.model.line import Line, Station
-from linectl.model.restrictions import Closure, Connection, Pin, Turnaround
+from linectl.model.line import Line, Link, Station
+from linectl.model.restrictions import CancelPin, Closure, Connection, Pin, SlowOrder, Turnaround
 from linectl.model.route import Route, route_of
 from linectl.model.ties import Ties
 from linectl.model.train import Train
 
 
-def _links(value: Iterable[Iterable[str]], key: str = "") -> tuple[tuple[str, str], ...]:
+def _pairs(value: Iterable[Iterable[str]], key: str = "") -> tuple[tuple[str, str], ...]:
     return tuple(values.pair(ends, f"each entry of {key}") for ends in values.items(value, key))
 
 
@@ -43,6 +45,40 @@ def _pins(value: Iterable[Pin], key: str = "") -> tuple[Pin, ...]:
     return values.records(value, key, Pin)
 
 
+def _links(value: Iterable[Link], key: str = "") -> tuple[Link, ...]:
+    return values.records(value, key, Link)
+
+
+def _slow_orders(value: Iterable[SlowOrder], key: str = "") -> tuple[SlowOrder, ...]:
+    return values.records(value, key, SlowOrder)
+
+
+def _date(value: str | datetime.date | None, key: str = "") -> str | None:
+    if isinstance(value, datetime.date):
+        return value.isoformat()[:10]
+    if value is None:
+        return None
+    try:
+        return datetime.date.fromisoformat(value).isoformat()
+    except (TypeError, ValueError):
+        raise InputError(f'{key} must be a day as "YYYY-MM-DD", not {quoted(value)}') from None
+
+
+def _timezone(value: str | None, key: str = "") -> str | None:
+    if value is not None:
+        import zoneinfo
+
+        name = values.text(value, key)
+        try:
+            zoneinfo.ZoneInfo(name)
+        except (KeyError, ValueError, OSError):
+            hint = suggestion(name, zoneinfo.available_timezones())
+            raise InputError(
+                f'{key} must be a name such as "Europe/Rome", not {quoted(name)}.{hint}'
+            ) from None
+    return value
+
+
 def _station_headway(value: int, key: str = "") -> int:
     return values.whole(value, key, 1)
 
@@ -58,7 +94,7 @@ class Case(values.Record):
     trains: tuple[Train, ...] = field(converter=_trains)
     name: str | None = field(default=None, kw_only=True, converter=values.as_optional_text)
     now: int | None = field(default=None, kw_only=True, converter=values.as_optional_time)
-    double_track: tuple[tuple[str, str], ...] = field(default=(), kw_only=True, converter=_links)
+    double_track: tuple[tuple[str, str], ...] = field(default=(), kw_only=True, converter=_pairs)
     headway: int = field(default=0, kw_only=True, converter=values.as_seconds)
     station_headway: int = field(default=1, kw_only=True, converter=_station_headway)
     min_dwell: int = field(default=30, kw_only=True, converter=values.as_seconds)
@@ -69,13 +105,20 @@ class Case(values.Record):
     connections: tuple[Connection, ...] = field(default=(), kw_only=True, converter=_connections)
     turnarounds: tuple[Turnaround, ...] = field(default=(), kw_only=True, converter=_turnarounds)
     pins: tuple[Pin, ...] = field(default=(), kw_only=True, converter=_pins)
+    links: tuple[Link, ...] = field(default=(), kw_only=True, converter=_links)
+    arrival_gap: int = field(default=0, kw_only=True, converter=values.as_seconds)
+    stop_loss: int = field(default=0, kw_only=True, converter=values.as_seconds)
+    slow_orders: tuple[SlowOrder, ...] = field(default=(), kw_only=True, converter=_slow_orders)
+    date: str | None = field(default=None, kw_only=True, converter=_date)
+    timezone: str | None = field(default=None, kw_only=True, converter=_timezone)
 
     line: Line = field(init=False, eq=False)
     curves: Mapping[str, Curve] = field(init=False, eq=False)
     ties: Ties = field(init=False, eq=False)
 
     def __attrs_post_init__(self) -> None:
-        line = Line(self.stations, self.double_track)
+        margins = self.headway, self.station_headway, self.arrival_gap
+        line = Line(self.stations, self.double_track, self.links, *margins)
         curves = {**BUILT_IN_CURVES, **self.costs, "none": ()}
         if self.costs.get("none"):
             raise InputError('cost curve "none" is always free; give yours another name')
@@ -83,9 +126,17 @@ class Case(values.Record):
         routes = {}
         for train in self.trains:
             with within(f"train {quoted(train.id)}"):
-                routes[train.id] = route_of(train, line, curves, self.min_dwell, self.now)
+                routes[train.id] = route_of(
+                    train, line, curves, self.min_dwell, self.now, self.stop_loss
+                )
         ties = Ties(
-            line, routes, self.headway, self.closures, self.connections, self.turnarounds, self.pins
+            line,
+            routes,
+            self.closures,
+            self.connections,
+            self.turnarounds,
+            self.pins,
+            self.slow_orders,
         )
         object.__setattr__(self, "line", line)
         object.__setattr__(self, "curves", curves)
@@ -97,8 +148,28 @@ class Case(values.Record):
         values.whole(len(self.trains), "the number of trains", 1, MAX_TRAINS)
         values.no_repeats((train.id for train in self.trains), "train")
         ends = [[line.index.get(t.stops[end].station) for end in (0, -1)] for t in self.trains]
-        visits = sum(abs(a - b) + 1 for a, b in ends if a is not None and b is not None)
-        values.whole(visits, "the number of stations that all trains pass", 0, MAX_VISITS)
+        at = [0, *accumulate(line.blocks)]
+        visits = sum(abs(at[a] - at[b]) + 1 for a, b in ends if a is not None and b is not None)
+        places = "stations and signals" if line.signals else "stations"
+        values.whole(visits, f"the number of {places} that all trains pass", 0, MAX_VISITS)
+
+    def find_train(self, text: str) -> str:
+        """Return the id of the train that has this id, or else this name or alias."""
+        if any(train.id == text for train in self.trains):
+            return text
+        found = [train.id for train in self.trains if text in (train.name, *train.aliases)]
+        if len(found) == 1:
+            return found[0]
+        if found:
+            ids = ", ".join(map(quoted, found[:10]))
+            raise InputError(f"several trains are called {quoted(text)}. Give its id: {ids}")
+        known = (name for t in self.trains for name in (t.id, t.label, *t.aliases))
+        raise InputError(f"train {quoted(text)} is not in the case.{suggestion(text, known)}")
+
+    def without(self, trains: Iterable[str]) -> "Case":
+        """Return the case with these trains cancelled, such as those that a plan cancels."""
+        pins = [CancelPin(train) for train in trains]
+        return self.replace(pins=[*self.pins, *pins]) if pins else self
 
     @property
     def routes(self) -> tuple[Route, ...]:

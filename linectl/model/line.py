@@ -50,6 +50,10 @@ class Station(values.Record):
     tracks: int | tuple[Track, ...] | Literal["unlimited"] = field(converter=_tracks)
     km: float | None = field(default=None, converter=_km)
     name: str | None = field(default=None, converter=values.as_optional_text)
+    headway: int | None = field(default=None, kw_only=True, converter=values.as_optional_positive)
+    arrival_gap: int | None = field(
+        default=None, kw_only=True, converter=values.as_optional_seconds
+    )
 
     @property
     def track_ids(self) -> tuple[str, ...] | None:
@@ -61,10 +65,31 @@ class Station(values.Record):
         return tuple(track.id for track in self.tracks)
 
 
-class Line:
-    """Stations by index. Link `k` joins stations `k` and `k + 1`."""
+def _blocks(value: int, key: str = "") -> int:
+    return values.whole(value, key, 1, MAX_STATIONS - 1)
 
-    def __init__(self, stations: Sequence[Station], double: Iterable[tuple[str, str]]) -> None:
+
+@frozen(field_transformer=values.keyed)
+class Link(values.Record):
+    """The signalling between two neighbouring stations. Each block holds one train."""
+
+    between: tuple[str, str] = field(converter=values.as_pair)
+    blocks: int = field(default=1, converter=_blocks)
+    headway: int | None = field(default=None, converter=values.as_optional_seconds)
+
+
+class Line:
+    """Stations by index, with every margin filled in. Link `k` joins stations `k` and `k + 1`."""
+
+    def __init__(
+        self,
+        stations: Sequence[Station],
+        double: Iterable[tuple[str, str]],
+        links: Iterable[Link] = (),
+        headway: int = 0,
+        station_headway: int = 1,
+        arrival_gap: int = 0,
+    ) -> None:
         values.whole(len(stations), "the number of stations", 2, MAX_STATIONS)
         self.stations = stations
         self.ids = tuple(station.id for station in stations)
@@ -73,6 +98,39 @@ class Line:
         self.tracks = tuple(station.track_ids for station in stations)
         with within("double_track"):
             self.double = frozenset(self.link(ends) for ends in double)
+        self.station_headways = [station.headway or station_headway for station in stations]
+        self.arrival_gaps = [
+            arrival_gap if station.arrival_gap is None else station.arrival_gap
+            for station in stations
+        ]
+        self.blocks = [1] * (len(stations) - 1)
+        self.link_headways = [headway] * len(self.blocks)
+        self._signal(links)
+        self.signals = sum(self.blocks) - len(self.blocks)
+        places = len(stations) + self.signals
+        values.whole(places, "the number of stations and block signals", 2, MAX_STATIONS)
+
+    def _signal(self, links: Iterable[Link]) -> None:
+        seen = set()
+        for number, given in enumerate(links, 1):
+            with within(f"link {number}"):
+                link = self.link(given.between)
+                if link in seen:
+                    raise InputError(f"{quoted(self.link_name(link))} is listed twice")
+            seen.add(link)
+            self.blocks[link] = given.blocks
+            if given.headway is not None:
+                self.link_headways[link] = given.headway
+
+    def block_runs(self, link: int, run: int) -> list[int]:
+        """Return the least time in each block of a link, in running order."""
+        count = self.blocks[link]
+        return [run * (k + 1) // count - run * k // count for k in range(count)]
+
+    def block_headways(self, link: int) -> list[int]:
+        """Return each block's headway in running order. Behind a signal it is never 0."""
+        headway = self.link_headways[link]
+        return [max(headway, 1)] * (self.blocks[link] - 1) + [headway]
 
     def find(self, station: str) -> int:
         if station not in self.index:

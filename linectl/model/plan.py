@@ -32,10 +32,15 @@ class PlannedStop(NamedTuple):
 
 @frozen
 class PlannedTrain(Record):
-    """A train's times at every station from its position to its last."""
+    """A train's times at every station from its position to its last.
+
+    `signals` gives, for each stop, when it passes the block signals on the link after it. It is
+    empty for a train that passes none at all.
+    """
 
     id: str
     stops: tuple[PlannedStop, ...]
+    signals: tuple[tuple[int, ...], ...] = field(default=(), kw_only=True, repr=False)
 
 
 @frozen(kw_only=True)
@@ -89,6 +94,7 @@ class Plan(Record):
     alternatives: tuple["Plan", ...] = field(default=(), repr=False)  # the next best, in order
     alternatives_exhausted: bool = field(default=False, repr=False)  # proved: there are no more
     differences: tuple[str, ...] = field(default=(), repr=False)  # of an alternative, in words
+    cancelled: tuple[str, ...] = field(default=(), repr=False)  # by the plan; they have no rows
     case: Case | None = field(default=None, eq=False, repr=False)  # None if read from a file
 
     @property

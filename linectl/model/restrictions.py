@@ -1,4 +1,4 @@
-"""What ties trains beyond the track itself: closures, connections, turnarounds and pins."""
+"""What binds trains beyond the track: closures, slow orders, connections, turnarounds and pins."""
 
 from attrs import field, frozen
 
@@ -7,8 +7,8 @@ from linectl.model.errors import InputError, quoted
 
 
 @frozen(field_transformer=values.keyed)
-class Closure(values.Record):
-    """A link or a station track is out of use for a time."""
+class Period(values.Record):
+    """Something that holds from `start` until before `until`."""
 
     start: int = field(kw_only=True, converter=values.as_time, metadata={"key": "from"})
     until: int = field(kw_only=True, converter=values.as_time)
@@ -20,6 +20,11 @@ class Closure(values.Record):
 
     def _period(self) -> str:
         return f"from {values.clock(self.start)} until {values.clock(self.until)}"
+
+
+@frozen(field_transformer=values.keyed)
+class Closure(Period):
+    """A link or a station track is out of use for a time."""
 
 
 @frozen(field_transformer=values.keyed)
@@ -41,6 +46,17 @@ class TrackClosure(Closure):
 
     def __str__(self) -> str:
         return f"the closure of track {self.track} at {self.station} {self._period()}"
+
+
+@frozen(field_transformer=values.keyed)
+class SlowOrder(Period):
+    """A train that enters the link in the period needs `extra` seconds more."""
+
+    link: tuple[str, str] = field(converter=values.as_pair)
+    extra: int = field(converter=values.as_seconds)
+
+    def __str__(self) -> str:
+        return f"the slow order on {self.link[0]}–{self.link[1]} {self._period()}"
 
 
 def _two_trains(one: str, other: str) -> None:
@@ -97,7 +113,7 @@ class MeetPin(Pin):
 
 @frozen(field_transformer=values.keyed)
 class OrderPin(Pin):
-    """The first of two trains clears `link` before the second enters it."""
+    """The first of two trains takes `link`, and each block of it, before the second."""
 
     trains: tuple[str, str] = field(converter=values.as_pair, metadata={"key": "order"})
     link: tuple[str, str] = field(converter=values.as_pair)

@@ -24,6 +24,8 @@ class Visit(NamedTuple):
     run: int  # 0 at the last station
     tracks: tuple[int, ...] | None  # the paper's P(i), as rising indices; None allows all
     stop: Stop | None  # None at a station that the stop list skips
+    loss: int = 0  # what standing here adds to `run`
+    not_after: int | None = None  # it arrives no later
 
 
 @frozen
@@ -42,6 +44,10 @@ class Route:
         position = self.train.position
         return position is not None and position.departed is not None
 
+    def link(self, visit: int) -> int:
+        """Return the link that it takes after one of its visits."""
+        return self.visits[visit].station - (self.direction < 0)
+
     def offset(self, station: int) -> int | None:
         """Return the index of its visit to `station`: negative if past, None if off its way."""
         offset = (station - self.visits[0].station) * self.direction
@@ -49,7 +55,12 @@ class Route:
 
 
 def route_of(
-    train: Train, line: Line, curves: Mapping[str, Curve], min_dwell: int, now: int | None
+    train: Train,
+    line: Line,
+    curves: Mapping[str, Curve],
+    min_dwell: int,
+    now: int | None,
+    stop_loss: int = 0,
 ) -> Route:
     """Check a train against the line and spell out its route."""
     stops = train.stops
@@ -59,6 +70,7 @@ def route_of(
     _check_times(stops)
     visits: list[Visit] = []
     runs = _link_runs(stops, places, line)
+    stop_loss = stop_loss if train.stop_loss is None else train.stop_loss
     for index, (stop, place) in enumerate(zip(stops, places, strict=True)):
         arrival, release, dwell = stop.arrival, stop.departure, stop.dwell
         planned = 0 if arrival is None or release is None else release - arrival
@@ -73,11 +85,17 @@ def route_of(
                 calls = bool(planned or dwell)
                 tracks = _allowed(line, place, stop.tracks, train.length, calls)
         curve = stop.cost or train.cost
-        visits.append(Visit(place, arrival, curve, release, dwell, runs[len(visits)], tracks, stop))
+        loss, run = 0, runs[len(visits)]
+        if stop.passes and index + 1 < len(stops):
+            loss = stop_loss if stop.stop_loss is None else stop.stop_loss
+        visits.append(
+            Visit(place, arrival, curve, release, dwell, run, tracks, stop, loss, stop.not_after)
+        )
         if index + 1 < len(stops):
             for passed in range(place + direction, places[index + 1], direction):
                 tracks = _allowed(line, passed, None, train.length, False)
-                visits.append(Visit(passed, None, "none", None, 0, runs[len(visits)], tracks, None))
+                run = runs[len(visits)]
+                visits.append(Visit(passed, None, "none", None, 0, run, tracks, None, stop_loss))
     if train.position is None:
         return Route(train, direction, tuple(visits), (), _entry(train, now))
     with within("position"):
@@ -235,14 +253,14 @@ def _positioned(
     offset = (place - visits[0].station) * direction
     if not 0 <= offset < len(visits):
         raise InputError(f"the train does not run through {quoted(position.station)}")
-    here = visits[offset]._replace(curve="none")
+    here = visits[offset]._replace(curve="none", not_after=None)
     if position.departed is not None:
         if offset + 1 == len(visits):
             raise InputError(
                 f"{quoted(position.station)} is its last stop, so it has left the line. "
                 "Take the train out of the case"
             )
-        entry, here = position.departed, here._replace(release=None, dwell=0, tracks=None)
+        entry, here = position.departed, here._replace(release=None, dwell=0, tracks=None, loss=0)
     else:
         entry = position.arrived or 0
         if position.track is not None:

@@ -17,6 +17,7 @@ from linectl.model.restrictions import (
     MeetPin,
     OrderPin,
     Pin,
+    SlowOrder,
     TrackClosure,
     Turnaround,
 )
@@ -48,6 +49,14 @@ class Turn(NamedTuple):
     source: Turnaround
 
 
+class Follow(NamedTuple):
+    """`second` departs after `first`, onto a link whose signals then keep them in that order."""
+
+    first: Call
+    second: Call
+    source: OrderPin
+
+
 class Ties:
     """The restrictions that still bind, and the routes of the trains that are not cancelled."""
 
@@ -55,18 +64,20 @@ class Ties:
         self,
         line: Line,
         routes: Mapping[str, Route],
-        headway: int,
         closures: Sequence[Closure],
         connections: Sequence[Connection],
         turnarounds: Sequence[Turnaround],
         pins: Sequence[Pin],
+        slow_orders: Sequence[SlowOrder],
     ) -> None:
-        self._line, self._all, self._headway = line, routes, headway
+        self._line, self._all = line, routes
         cancelled = {pin.train for pin in pins if isinstance(pin, CancelPin)}
         self.routes = tuple(route for name, route in routes.items() if name not in cancelled)
         self._running = {route.train.id: index for index, route in enumerate(self.routes)}
         self.waits: list[Wait] = []
         self.turns: list[Turn] = []
+        self.follows: list[Follow] = []
+        self.slow_links: dict[int, list[SlowOrder]] = {}
         self.holds: list[tuple[Call, HoldPin]] = []
         self.closed_links: dict[int, list[LinkClosure]] = {}
         self.closed_tracks: dict[tuple[int, int], list[TrackClosure]] = {}  # by station, track
@@ -83,15 +94,38 @@ class Ties:
         for pin in pins:
             with within(pin):
                 self._pin(pin)
+        for number, order in enumerate(slow_orders, 1):
+            with within(f"slow order {number}"):
+                self.slow_links.setdefault(line.link(order.link), []).append(order)
+        self.cancellable = self._cancellable(pins)
 
-    def _route(self, train: str) -> Route:
+    def extra(self, link: int, departure: int) -> int:
+        """Return what slow orders add to the run of a train that enters a link at this time."""
+        orders = self.slow_links.get(link, ())
+        return max((o.extra for o in orders if o.start <= departure < o.until), default=0)
+
+    def _cancellable(self, pins: Sequence[Pin]) -> dict[int, float]:
+        """Return the cost of each route that a plan may cancel, with all that its stock works."""
+        pinned = {name for pin in pins for name in trains_of(pin)}
+        costs = {
+            index: train.cancel_cost
+            for index, train in enumerate(route.train for route in self.routes)
+            if train.cancel_cost is not None and not train.position and train.id not in pinned
+        }
+        stock = {turn.outbound.route: turn.inbound.route for turn in self.turns} if costs else {}
+        for index in [outbound for outbound in stock if outbound not in costs]:
+            while (index := stock.get(index, -1)) in costs:
+                del costs[index]
+        return costs
+
+    def route(self, train: str) -> Route:
         if train not in self._all:
             raise InputError(f"there is no train {quoted(train)}.{suggestion(train, self._all)}")
         return self._all[train]
 
     def _call(self, train: str, station: int) -> Call:
         """Return the train's visit: negative if it is past, with route -1 if cancelled."""
-        offset = self._route(train).offset(station)
+        offset = self.route(train).offset(station)
         if offset is None:
             name = quoted(self._line.ids[station])
             raise InputError(f"train {quoted(train)} does not run through {name}")
@@ -118,7 +152,7 @@ class Ties:
             self.waits.append(Wait(feeder, onward, connection.time, connection))
 
     def _turn(self, turnaround: Turnaround) -> None:
-        inbound, outbound = self._route(turnaround.inbound), self._route(turnaround.outbound)
+        inbound, outbound = self.route(turnaround.inbound), self.route(turnaround.outbound)
         last, first = inbound.visits[-1], (outbound.history or outbound.visits)[0]
         if last.station != first.station:
             ends, starts = (quoted(self._line.ids[visit.station]) for visit in (last, first))
@@ -149,7 +183,7 @@ class Ties:
 
     def _pin(self, pin: Pin) -> None:
         if isinstance(pin, CancelPin):
-            self._route(pin.train)
+            self.route(pin.train)
         elif isinstance(pin, HoldPin):
             call = self._call(pin.train, self._line.find(pin.station))
             if call.route >= 0:
@@ -180,11 +214,28 @@ class Ties:
         first, second = (
             sorted((self._call(train, link), self._call(train, link + 1))) for train in pin.trains
         )
-        directions = {self._route(train).direction for train in pin.trains}
+        directions = {self.route(train).direction for train in pin.trains}
         if link in self._line.double and len(directions) == 2:
             raise InputError("the link has a track for each of them, so they have no order")
         if min(first[0].route, second[0].route) < 0 or first[0].visit < 0:
             return
         if second[0].visit < 0:
             raise InputError(f"train {quoted(pin.trains[1])} has already passed the link")
-        self.waits.append(Wait(first[1], second[0], self._headway, pin))
+        if self._line.blocks[link] > 1 and len(directions) == 1:
+            self.follows.append(Follow(first[0], second[0], pin))
+        else:
+            self.waits.append(Wait(first[1], second[0], self._line.link_headways[link], pin))
+
+
+def trains_of(restriction: object) -> tuple[str, ...]:
+    """Return the ids of the trains that a restriction names."""
+    match restriction:
+        case MeetPin() | OrderPin():
+            return restriction.trains
+        case HoldPin() | CancelPin():
+            return (restriction.train,)
+        case Connection():
+            return restriction.feeder, restriction.onward
+        case Turnaround():
+            return restriction.inbound, restriction.outbound
+    return ()

@@ -30,6 +30,20 @@ class Stop(values.Record):
     dwell: int | None = field(default=None, kw_only=True, converter=values.as_optional_seconds)
     tracks: tuple[str, ...] | None = field(default=None, kw_only=True, converter=_track_list)
     cost: str | None = field(default=None, kw_only=True, converter=values.as_optional_id)
+    passes: bool = field(
+        default=False, kw_only=True, converter=values.as_flag, metadata={"key": "pass"}
+    )
+    stop_loss: int | None = field(default=None, kw_only=True, converter=values.as_optional_seconds)
+    not_after: int | None = field(default=None, kw_only=True, converter=values.as_optional_time)
+    estimated: bool = field(default=False, kw_only=True, converter=values.as_flag)
+
+    def __attrs_post_init__(self) -> None:
+        if self.passes:
+            timed = self.arrival is not None and self.departure is not None
+            if stand := self.dwell or (timed and max(self.departure - self.arrival, 0)):  # type: ignore[operator]
+                raise InputError(
+                    f"it is a pass, but stands for {stand:,} s. Take out pass, or the stand"
+                )
 
 
 @frozen(field_transformer=values.keyed)
@@ -69,7 +83,18 @@ class Train(values.Record):
     weight: float = field(default=1, kw_only=True, converter=values.as_number)
     cost: str = field(default="default", kw_only=True, converter=values.as_id)
     length: float | None = field(default=None, kw_only=True, converter=values.as_optional_number)
+    stop_loss: int | None = field(default=None, kw_only=True, converter=values.as_optional_seconds)
+    cancel_cost: float | None = field(
+        default=None, kw_only=True, converter=values.as_optional_number
+    )
+    name: str | None = field(default=None, kw_only=True, converter=values.as_optional_id)
+    aliases: tuple[str, ...] = field(default=(), kw_only=True, converter=values.as_ids)
 
     def __attrs_post_init__(self) -> None:
         if len(self.stops) < 2:
             raise InputError(f"a train needs two or more stops, not {len(self.stops)}")
+
+    @property
+    def label(self) -> str:
+        """What people call it: its name, else its id."""
+        return self.name or self.id

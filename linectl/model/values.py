@@ -196,3 +196,19 @@ def as_optional_text(value: str | None, key: str = "") -> str | None:
 
 def as_pair(value: Iterable[str], key: str = "") -> tuple[str, str]:
     return pair(value, key)
+
+
+def as_ids(value: Iterable[str], key: str = "") -> tuple[str, ...]:
+    names = tuple(identifier(name, f"each of {key}") for name in items(value, key))
+    no_repeats(names, f"{key}:")
+    return names
+
+
+def as_flag(value: bool, key: str = "") -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{key} must be true or false, not {quoted(value)}")
+    return value
+
+
+def as_optional_positive(value: int | None, key: str = "") -> int | None:
+    return None if value is None else whole(value, key, 1)

@@ -105,7 +105,8 @@ def tightened(problem: Problem, schedule: Schedule) -> Schedule:
     uses, (old, tracks) = problem.uses, schedule
     arcs = [*problem.arcs]
     for choice in problem.choices:
-        arcs.append(next(arc for arc in choice if old[arc.head] >= old[arc.tail] + arc.gap))
+        arcs.append(max(choice, key=lambda arc: arc.slack(old)))
+    arcs += [arc for spacing in problem.spacings for arc in spacing.arcs(old)]
     last: dict[tuple[int, int], int] = {}
     for use in sorted(range(len(uses)), key=lambda u: (old[uses.start[u]], old[uses.end[u]])):
         track = uses.resource[use], tracks[use]

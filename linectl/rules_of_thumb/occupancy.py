@@ -3,7 +3,7 @@
 from bisect import bisect_left, insort
 from collections.abc import Iterator, Sequence
 
-from linectl.schedule.problem import Problem
+from linectl.schedule.problem import Arc, Problem
 
 Hold = tuple[int, int, int]  # from, until, use
 
@@ -119,3 +119,33 @@ class Occupancy:
                 for track in sorted(free.values(), key=lambda track: -len(users[track])):
                     pending.append(([*given, track], {**busy, track: end}))
         return None
+
+
+class Spacings:
+    """The events of the problem's spacings that have been given their place in time."""
+
+    def __init__(self, problem: Problem, times: Sequence[int]) -> None:
+        self._times = times
+        self._seated: dict[int, int] = {}
+        self._of: dict[int, tuple[int, list[tuple[int, int]]]] = {}  # its gap; times and events
+        for gap, events in problem.spacings:
+            self._of |= dict.fromkeys(events, (gap, []))
+
+    def seat(self, event: int) -> list[Arc]:
+        """Give an event its place, or return the two ways past a rival: first come, first."""
+        if event not in self._of:
+            return []
+        (gap, row), entry = self._of[event], (self._times[event], event)
+        at = bisect_left(row, entry)
+        for rival in row[max(at - 1, 0) : at + 1]:
+            if abs(rival[0] - entry[0]) < gap:
+                (_, first), (_, second) = sorted((rival, entry))
+                return [Arc(first, second, gap), Arc(second, first, gap)]
+        row.insert(at, entry)
+        self._seated[event] = entry[0]
+        return []
+
+    def remove(self, event: int) -> None:
+        if event in self._seated:
+            row = self._of[event][1]
+            del row[bisect_left(row, (self._seated.pop(event), event))]

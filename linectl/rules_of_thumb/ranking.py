@@ -1,7 +1,6 @@
 """Who goes first, by each rule of thumb."""
 
 from collections.abc import Sequence
-from itertools import chain
 
 from linectl.model import Case, Route
 from linectl.rules_of_thumb.longest_paths import Network
@@ -77,9 +76,11 @@ class Priority(Rule):
         super().__init__(translation.problem)
         case, problem = translation.case, translation.problem
         self._standing: list[Rank] = [()]  # by event
-        for route, first in zip(case.routes, problem.first[1:], strict=False):
-            events = 2 * len(route.visits)
-            late = is_late(route, problem.earliest[first : first + events])
+        for job, (route, arrivals) in enumerate(
+            zip(case.routes, translation.arrivals, strict=True), 1
+        ):
+            events = problem.first[job + 1] - problem.first[job]
+            late = is_late(route, [problem.earliest[e + side] for e in arrivals for side in (0, 1)])
             self._standing += [(late, -route.train.weight, -_steepest(case, route))] * events
         self._standing += [(-1,)] * (len(problem.earliest) - len(self._standing))  # closures
 
@@ -97,10 +98,10 @@ class TimetableOrder(Rule):
     def __init__(self, translation: Translation) -> None:
         super().__init__(translation.problem)
         case, problem, uses = translation.case, translation.problem, translation.problem.uses
-        self._planned = [0]  # by event
-        for route in case.routes:
-            self._planned += chain(*timetabled(route)[len(route.history) :])
-        self._planned += problem.earliest[len(self._planned) :]
+        planned: list[int | None] = list(problem.earliest)
+        for index, route in enumerate(case.routes):
+            translation.spread(index, timetabled(route)[len(route.history) :], planned)
+        self._planned = [time or 0 for time in planned]  # by event
         self._ahead: dict[int, int] = {}  # by use of a link: the one before it in the timetable
         self._out_of_turn: set[int] = set()
         last: dict[int, int] = {}

@@ -18,7 +18,7 @@ from heapq import heappop, heappush
 
 from linectl.model import Status
 from linectl.rules_of_thumb.longest_paths import DeadEnd, Network
-from linectl.rules_of_thumb.occupancy import Occupancy
+from linectl.rules_of_thumb.occupancy import Occupancy, Spacings
 from linectl.rules_of_thumb.ranking import Rule
 from linectl.schedule.problem import ORIGIN, Arc, Outcome, Problem, Schedule
 
@@ -33,6 +33,7 @@ class Resolver:
         self._problem, self._rule = problem, rule
         self._network = Network(problem)
         self._occupancy = Occupancy(problem, self._network.times)
+        self._spacings = Spacings(problem, self._network.times)
         self._choices = list(problem.choices)
         self._moves = 0
         self._dead_ends: _Learned = {}
@@ -68,6 +69,10 @@ class Resolver:
 
     def _resolve(self, deadline: float, persistent: bool) -> Status:
         network, jobs = self._network, self._jobs
+        for event, latest in self._problem.latest.items():
+            if network.times[event] > latest:
+                self.culprits = frozenset([network.job[event]])
+                return Status.INFEASIBLE
         for arc in self._problem.arcs:
             if dead_end := network.require(arc):
                 self.culprits = dead_end.jobs
@@ -128,6 +133,7 @@ class Resolver:
         times = self._network.times
         if item >= 0:
             self._occupancy.remove(item)
+            self._spacings.remove(self._problem.uses.end[item])
             at = times[self._problem.uses.start[item]]
         else:
             choice = self._choices[~item]
@@ -162,7 +168,8 @@ class Resolver:
                     if one != other and overlap(one, other):
                         jumps = self._rule.jumps_queue(one, other, times)
                         ways[jumps].append(uses.before(one, other))
-        return ways
+            return ways
+        return self._spacings.seat(uses.end[item]), []
 
     def _keep_turns(self, in_turn: list[Arc], out_of_turn: list[Arc]) -> bool:
         """Take a way that is in turn, or back out to open one. Return whether either was done."""

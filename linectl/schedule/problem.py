@@ -5,6 +5,7 @@ event to another, and costs never fall as times rise. For fixed orders, the earl
 """
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from attrs import Factory, define, frozen
@@ -20,6 +21,21 @@ class Arc(NamedTuple):
     tail: int
     head: int
     gap: int
+
+    def slack(self, times: Sequence[int]) -> int:
+        return times[self.head] - times[self.tail] - self.gap
+
+
+class Spacing(NamedTuple):
+    """Any two of these events are at least `gap` apart. Each is of another job, and ends a use."""
+
+    gap: int
+    events: tuple[int, ...]
+
+    def arcs(self, times: Sequence[int]) -> list[Arc]:
+        """Return the arcs that keep the events in their order at these times."""
+        ordered = sorted(self.events, key=times.__getitem__)
+        return [Arc(one, other, self.gap) for one, other in pairwise(ordered)]
 
 
 @define
@@ -81,6 +97,7 @@ class Problem:
     arcs: list[Arc] = Factory(list)  # all must hold
     choices: list[tuple[Arc, ...]] = Factory(list)  # one arc of each must hold
     costs: Costs = Factory(Costs)
+    spacings: list[Spacing] = Factory(list)
 
 
 class Schedule(NamedTuple):
@@ -99,6 +116,7 @@ class Settings:
     seed: int = 0
     solver: str = "cbc"
     separation: str | None = None
+    as_printed: bool = False
     hint: list[int | None] | None = None  # event times of an earlier plan; they need not be valid
     on_schedule: Callable[[Schedule], None] | None = None  # each better one
     on_progress: Callable[[float | None, float | None], None] | None = None  # cost and bound

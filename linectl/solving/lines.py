@@ -7,7 +7,7 @@ from linectl import methods, rules_of_thumb
 from linectl.desk.objectives import OBJECTIVES, Answer, TotalCost
 from linectl.desk.runner import Runner
 from linectl.model import Case, Plan, Status
-from linectl.schedule.checker.judge import judge_rows
+from linectl.schedule.checker.judge import judge_plan
 from linectl.schedule.problem import Outcome, Schedule
 from linectl.schedule.translation import Translation
 from linectl.solving.checked import checked
@@ -122,6 +122,9 @@ class LineSolve:
         )
         if outcome.schedule is None:
             return plan
-        trains = translation.trains(outcome.schedule)
-        plan = plan.replace(trains=trains, max_knock_on=objective.knock_on(outcome.schedule.times))
-        return checked(plan, *judge_rows(translation.case, [train.stops for train in trains]))
+        plan = plan.replace(
+            trains=translation.trains(outcome.schedule),
+            cancelled=translation.cancelled(outcome.schedule),
+            max_knock_on=objective.knock_on(outcome.schedule.times),
+        )
+        return checked(plan, *judge_plan(translation.case, plan))

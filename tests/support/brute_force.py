@@ -22,6 +22,30 @@ def total_cost(case, times):
 
 def brute_force(case, objective=total_cost):
     """Return the least objective of any plan, or None. It must never fall as times rise."""
+    costs = [
+        cost + sum(train.cancel_cost for train in cancelled)
+        for cancelled in _cancellations(case)
+        if (cost := _running(case.without(train.id for train in cancelled), objective)) is not None
+    ]
+    return min(costs, default=None)
+
+
+def _cancellations(case):
+    """Yield each set of trains that a plan may cancel."""
+    pinned = {name for pin in case.pins for name in getattr(pin, "trains", None) or [pin.train]}
+    free = [
+        train
+        for train in case.trains
+        if train.cancel_cost is not None and not train.position and train.id not in pinned
+    ]
+    for count in range(len(free) + 1):
+        for cancelled in combinations(free, count):
+            names, turns = {train.id for train in cancelled}, case.ties.turns
+            if all(t.source.outbound in names for t in turns if t.source.inbound in names):
+                yield cancelled
+
+
+def _running(case, objective):
     arcs, holds, either = _rules(case)
     best = None
 
@@ -93,9 +117,13 @@ def _rules(case):
                 arcs += [
                     (ZERO, (r, v, side), case.now) for side in (0, 1) if v or side not in facts
                 ]
+            if visit.not_after is not None:
+                arcs.append((arrival, ZERO, -visit.not_after))
+            if v and (gap := _own(case, visit.station, "arrival_gap", case.arrival_gap)):
+                holds[r, v, "in"] = _hold((visit.station, "in"), (arrival, 0), (arrival, gap), [0])
             ids = case.line.tracks[visit.station]
             if ids and (v or not route.on_link):
-                until = departure, case.station_headway
+                until = departure, _own(case, visit.station, "headway", case.station_headway)
                 holds[r, v] = _hold(
                     visit.station, (arrival, 0), until, visit.tracks or range(len(ids))
                 )
@@ -103,15 +131,26 @@ def _rules(case):
                 arcs.append((departure, following, visit.run))
                 link = min(visit.station, route.visits[v + 1].station)
                 place = link, route.direction if link in case.line.double else 0
-                holds[r, v, "link"] = _hold(place, (departure, 0), (following, case.headway), [0])
+                count, headway = case.line.blocks[link], case.line.link_headways[link]
+                marks = [departure, *((r, v, 2 + k) for k in range(count - 1)), following]
+                for k in range(count):
+                    least = visit.run * (k + 1) // count - visit.run * k // count
+                    arcs.append((marks[k], marks[k + 1], least))
+                    block = *place, k if route.direction > 0 else count - 1 - k
+                    until = marks[k + 1], headway if k + 1 == count else max(headway, 1)
+                    holds[r, v, "link", k] = _hold(block, (marks[k], 0), until, [0])
+                either += _lost_time(visit, ties.slow_links.get(link, ()), arrival, marks)
                 either += [
                     [(following, ZERO, -closure.start), (ZERO, departure, closure.until)]
                     for closure in ties.closed_links.get(link, ())
                 ]
     arcs += [((*wait.arriving, 0), (*wait.leaving, 1), wait.time) for wait in ties.waits]
     arcs += [(ZERO, (*call, 1), pin.until) for call, pin in ties.holds]
+    arcs += [((*first, 1), (*second, 1), 1) for first, second, _ in ties.follows]
     for turn in ties.turns:
-        arcs.append(((*turn.inbound, 1), (*turn.outbound, 0), case.station_headway))
+        station = case.routes[turn.inbound.route].visits[-1].station
+        headway = _own(case, station, "headway", case.station_headway)
+        arcs.append(((*turn.inbound, 1), (*turn.outbound, 0), headway))
         if turn.outbound in holds:
             stay, later = holds[turn.inbound], holds.pop(turn.outbound)
             stay.update(until=later["until"], tracks=set(stay["tracks"]) & set(later["tracks"]))
@@ -121,6 +160,23 @@ def _rules(case):
         for closure in closures
     ]
     return arcs, [*holds.values(), *closed], either
+
+
+def _own(case, station, key, default):
+    own = getattr(case.stations[station], key)
+    return default if own is None else own
+
+
+def _lost_time(visit, orders, arrival, marks):
+    departure, following = marks[0], marks[-1]
+    for stands, order in product([False, True] if visit.loss else [False], [None, *orders]):
+        least = visit.run + stands * visit.loss + (order.extra if order else 0)
+        options = [(departure, following, least)]
+        if stands:
+            options.append((departure, arrival, 0))
+        if order:
+            options += [(departure, ZERO, 1 - order.start), (ZERO, departure, order.until)]
+        yield options
 
 
 def _hold(place, start, until, tracks):

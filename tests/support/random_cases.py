@@ -1,6 +1,7 @@
 """Small random cases that use every feature. One seed gives one case."""
 
 import random
+from itertools import pairwise, permutations
 
 from hypothesis import strategies
 
@@ -10,11 +11,13 @@ from linectl import (
     Connection,
     HoldPin,
     InputError,
+    Link,
     LinkClosure,
     MeetPin,
     OrderPin,
     Piece,
     Position,
+    SlowOrder,
     Station,
     Stop,
     Track,
@@ -28,6 +31,7 @@ CURVES = {
     "steps": [Piece(0, jump=1), Piece(8, jump=2), Piece(20, jump=4)],
     "concave": [Piece(-3, 2, jump=0.5), Piece(7, 0.5), Piece(18)],
 }
+SIGNALLING = ("blocks", "margins", "stop losses", "slow orders", "deadlines")
 seeds = strategies.integers(0, 2**32)
 
 
@@ -53,6 +57,82 @@ def random_case(seed, max_trains=4, max_stations=5):
         change = {key: [*getattr(case, key), item]}
         case = _valid(lambda case=case, change=change: case.replace(**change)) or case
     return case
+
+
+def signalled_case(seed, rules=SIGNALLING, max_trains=3, max_stations=4):
+    """A random case with some of the signalling rules, or with cancellations."""
+    case, rng = random_case(seed, max_trains, max_stations), random.Random(seed + 1)
+    for rule in rules:
+        case = _RULES[rule](case, rng)
+    return case
+
+
+def _blocks(case, rng):
+    links = pairwise(case.line.ids)
+    return case.replace(
+        links=[Link(ends, rng.choice([1, 2, 2, 3]), rng.choice([None, 0, 3])) for ends in links]
+    )
+
+
+def _margins(case, rng):
+    stations = [
+        station.replace(headway=rng.choice([None, 1, 4]), arrival_gap=rng.choice([None, 0, 6]))
+        for station in case.stations
+    ]
+    return case.replace(stations=stations, arrival_gap=rng.choice([0, 3, 8]))
+
+
+def _stop_losses(case, rng):
+    def passing(stop):
+        if rng.random() < 0.3:
+            return stop
+        changes = {"passes": True, "stop_loss": rng.choice([None, None, 0, 9]), "dwell": None}
+        return stop.replace(departure=stop.arrival, **changes)
+
+    trains = [
+        train.replace(stops=map(passing, train.stops), stop_loss=rng.choice([None, 2, 7]))
+        for train in case.trains
+    ]
+    return case.replace(trains=trains, stop_loss=rng.choice([0, 4]))
+
+
+def _slow_orders(case, rng):
+    links, starts = list(pairwise(case.line.ids)), rng.sample(range(-3, 25), rng.randint(1, 3))
+    return case.replace(
+        slow_orders=[
+            SlowOrder(rng.choice(links), rng.randint(0, 12), start=t, until=t + rng.randint(1, 15))
+            for t in starts
+        ]
+    )
+
+
+def _deadlines(case, rng):
+    def limited(stop):
+        limit = stop.arrival + rng.randint(-1, 25)
+        return stop.replace(not_after=limit) if rng.random() < 0.25 else stop
+
+    return case.replace(trains=[t.replace(stops=map(limited, t.stops)) for t in case.trains])
+
+
+def _cancel_costs(case, rng):
+    """Also turn more stock than a random case does, as cancellations run down its workings."""
+    case = case.replace(
+        trains=[t.replace(cancel_cost=rng.choice([None, 0, 2.5, 9, 30])) for t in case.trains]
+    )
+    for one, other in permutations(case.trains, 2):
+        turns = [*case.turnarounds, Turnaround(one.id, other.id, rng.randint(0, 9))]
+        if rng.random() < 0.5:
+            case = _valid(lambda case=case, turns=turns: case.replace(turnarounds=turns)) or case
+    return case
+
+
+_RULES = dict(
+    zip(
+        (*SIGNALLING, "cancelling"),
+        (_blocks, _margins, _stop_losses, _slow_orders, _deadlines, _cancel_costs),
+        strict=True,
+    )
+)
 
 
 def _valid(make):

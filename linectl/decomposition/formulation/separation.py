@@ -10,7 +10,7 @@ from intervaltree import IntervalTree
 from linectl.decomposition.formulation.orders import Orders, Pair
 from linectl.decomposition.formulation.timeline import Timeline
 from linectl.rules_of_thumb.occupancy import Occupancy
-from linectl.schedule.problem import ORIGIN
+from linectl.schedule.problem import ORIGIN, Arc, Spacing
 
 Stay = tuple[int, float, int]  # from, until, use
 
@@ -21,21 +21,22 @@ class Kind(StrEnum):
     LINE = "line"  # two trains on one section: (8.ii)
     CLIQUE = "clique"  # more trains in a station than it has tracks: (8.iii)
     COLOURING = "colouring"  # few enough, but their track lists do not fit
-    CHOICE = "choice"  # a closure, or another of the problem's choices
+    CHOICE = "choice"  # a closure, an arrival gap, or another of the problem's choices
 
 
 class Conflict(NamedTuple):
     """Something that no plan does."""
 
     kind: Kind
-    members: tuple[int, ...]  # uses, or the number of a choice
+    members: tuple[int, ...]  # uses
     meetings: tuple[Pair, ...] = ()  # of a colouring conflict: these cannot all happen
+    ways: tuple[Arc, ...] = ()  # of a choice: one of these must hold
 
     def jobs(self, timeline: Timeline) -> set[int]:
         problem = timeline.problem
         if self.kind != Kind.CHOICE:
             return {timeline.job[problem.uses.start[use]] for use in self.members}
-        events = {event for arc in problem.choices[self.members[0]] for event in arc[:2]}
+        events = {event for arc in self.ways for event in arc[:2]}
         return {timeline.job[event] for event in events - {ORIGIN} or {ORIGIN}}
 
 
@@ -46,10 +47,11 @@ class Separator:
         self._problem = problem = timeline.problem
         self._orders = orders
         self._by_resource = timeline.uses_by_resource(jobs)
-        self._choices = [
-            index
-            for index in range(len(problem.choices))
-            if jobs is None or jobs >= Conflict(Kind.CHOICE, (index,)).jobs(timeline)
+        choices = (Conflict(Kind.CHOICE, (), ways=ways) for ways in problem.choices)
+        self._choices = [c for c in choices if jobs is None or jobs >= c.jobs(timeline)]
+        self._spacings = [
+            Spacing(gap, tuple(e for e in events if jobs is None or timeline.job[e] in jobs))
+            for gap, events in problem.spacings
         ]
 
     def conflicts(self, times: Sequence[int]) -> list[Conflict]:
@@ -67,10 +69,14 @@ class Separator:
                     found += [Conflict(Kind.CLIQUE, clique) for clique in cliques]
                 elif any(use in problem.uses.tracks for _, _, use in group):
                     found += self._uncolourable(group, times)
-        for index in self._choices:
-            choice = problem.choices[index]
-            if not any(times[arc.head] >= times[arc.tail] + arc.gap for arc in choice):
-                found.append(Conflict(Kind.CHOICE, (index,)))
+        for choice in self._choices:
+            if not any(times[head] >= times[tail] + gap for tail, head, gap in choice.ways):
+                found.append(choice)
+        for gap, events in self._spacings:
+            for group in overlapping_groups((times[e], times[e] + gap, e) for e in events):
+                for one, other in map(sorted, overlapping_pairs(group)):
+                    ways = Arc(one, other, gap), Arc(other, one, gap)
+                    found.append(Conflict(Kind.CHOICE, (), ways=ways))
         return list(dict.fromkeys(found))
 
     def _uncolourable(self, group: list[Stay], times: Sequence[int]) -> Iterator[Conflict]:

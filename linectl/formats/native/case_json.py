@@ -11,12 +11,14 @@ from linectl.model import (
     Connection,
     HoldPin,
     InputError,
+    Link,
     LinkClosure,
     MeetPin,
     OrderPin,
     Piece,
     Pin,
     Position,
+    SlowOrder,
     Station,
     Stop,
     Track,
@@ -49,12 +51,14 @@ def from_document(document: object) -> Case:
         Case,
         given,
         stations=build_each("station", _station),
-        trains=build_each("train", _train),
+        trains=build_each("train", train_from),
         costs=_costs,
         closures=build_each("closure", closure_from),
         connections=build_each("connection", lambda item: build_item(Connection, item)),
         turnarounds=build_each("turnaround", lambda item: build_item(Turnaround, item)),
-        pins=build_each("pin", _pin),
+        pins=build_each("pin", pin_from),
+        links=build_each("link", lambda item: build_item(Link, item)),
+        slow_orders=build_each("slow order", lambda item: build_item(SlowOrder, item)),
     )
 
 
@@ -70,7 +74,7 @@ def _station(item: object) -> Station:
     return build_item(Station, item, tracks=lambda v: tracks(v) if isinstance(v, list) else v)
 
 
-def _train(item: object) -> Train:
+def train_from(item: object) -> Train:
     stops = build_each("stop", lambda stop: build_item(Stop, stop))
     return build_item(Train, item, stops=stops, position=_position)
 
@@ -95,7 +99,7 @@ def closure_from(item: object) -> Closure:
     return build_item(TrackClosure, item) if on_track else build_item(LinkClosure, item)
 
 
-def _pin(item: object) -> Pin:
+def pin_from(item: object) -> Pin:
     for key, kind in _PINS.items():
         if key in mapping(item):
             return build_item(kind, item)

@@ -31,12 +31,18 @@ def to_document(plan: Plan) -> dict[str, Any]:
     for key in _EXTRAS:
         if getattr(plan, key) != getattr(blank, key):
             document[key] = to_json(getattr(plan, key))
-    document["trains"] = [
-        {"id": train.id, "stops": [stop._asdict() for stop in train.stops]} for train in plan.trains
-    ]
+    document["trains"] = [{"id": train.id, "stops": _rows(train)} for train in plan.trains]
     if plan.alternatives:
         document["alternatives"] = [to_document(other) for other in plan.alternatives]
     return document
+
+
+def _rows(train: PlannedTrain) -> list[dict[str, Any]]:
+    rows = [stop._asdict() for stop in train.stops]
+    for row, signals in zip(rows, train.signals, strict=False):
+        if signals:
+            row["signals"] = list(signals)
+    return rows
 
 
 def from_document(document: object) -> Plan:
@@ -92,12 +98,6 @@ def _count(value: object, key: str) -> int:
     return values.whole(value, key, 0, _MAX_TIME)
 
 
-def _flag(value: object, key: str) -> bool:
-    if not isinstance(value, bool):
-        raise InputError(f"{key} must be true or false, not {quoted(value)}")
-    return value
-
-
 def _texts(value: object, key: str) -> tuple[str, ...]:
     return tuple(values.text(item, f"each entry of {key}") for item in values.items(value, key))
 
@@ -108,7 +108,11 @@ def _statistics(value: object, key: str) -> dict[str, int]:
 
 
 def _impasse(value: object, key: str) -> Impasse:
-    readers: dict[str, Reader] = {"trains": _texts, "restrictions": _texts, "minimal": _flag}
+    readers: dict[str, Reader] = {
+        "trains": _texts,
+        "restrictions": _texts,
+        "minimal": values.as_flag,
+    }
     with within(key):
         return Impasse(**_read(fields(value, ("trains",), readers), readers))
 
@@ -130,14 +134,15 @@ _EXTRAS: dict[str, Reader] = {  # written only where they say something
     "proof": values.text,
     "reason": values.text,
     "impasse": _impasse,
-    "interrupted": _flag,
+    "interrupted": values.as_flag,
     "objective": values.text,
     "max_knock_on": _count,
     "max_knock_on_bound": _count,
     "prices": _each("price", _price),
     "differences": _texts,
-    "alternatives_exhausted": _flag,
+    "alternatives_exhausted": values.as_flag,
     "statistics": _statistics,
+    "cancelled": _texts,
 }
 
 
@@ -151,16 +156,21 @@ def _train(number: int, item: object) -> PlannedTrain:
         name = values.identifier(given["id"], "id")
     with within(f"train {quoted(name)}"):
         stops = values.items(given["stops"], "stops")
-        return PlannedTrain(name, tuple(_stop(n, stop) for n, stop in enumerate(stops, 1)))
+        rows = [_stop(n, stop) for n, stop in enumerate(stops, 1)]
+    signals = tuple(times for _, times in rows)
+    return PlannedTrain(name, tuple(s for s, _ in rows), signals=signals if any(signals) else ())
 
 
-def _stop(number: int, item: object) -> PlannedStop:
+def _stop(number: int, item: object) -> tuple[PlannedStop, tuple[int, ...]]:
     with within(f"stop {number}"):
-        given = fields(item, ("station", "arrival", "departure"), ("track",))
+        given = fields(item, ("station", "arrival", "departure"), ("track", "signals"))
         track = given.get("track")
-        return PlannedStop(
+        listed = () if given.get("signals") is None else values.items(given["signals"], "signals")
+        signals = tuple(values.whole(t, "each of signals", -_MAX_TIME, _MAX_TIME) for t in listed)
+        stop = PlannedStop(
             values.identifier(given["station"], "station"),
             values.whole(given["arrival"], "arrival", -_MAX_TIME, _MAX_TIME),
             values.whole(given["departure"], "departure", -_MAX_TIME, _MAX_TIME),
             None if track is None else values.identifier(track, "track"),
         )
+    return stop, signals

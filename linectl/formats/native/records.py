@@ -79,7 +79,7 @@ def keys_of(kind: type) -> tuple[dict[str, str], dict[str, str]]:
 def build_item(kind: type[T], value: object, **parts: Callable[[Any], Any]) -> T:
     required, optional = keys_of(kind)  # type: ignore[arg-type]
     given = fields(value, required, optional)
-    if kind is not Stop:  # the bulk of a file; its keys are its fields
+    if kind is not Stop or "pass" in given:  # the bulk of a file, whose other keys are its fields
         given = {required.get(key) or optional[key]: item for key, item in given.items()}
     if parts:
         given = {key: parts[key](item) if key in parts else item for key, item in given.items()}

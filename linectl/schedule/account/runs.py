@@ -10,8 +10,7 @@ from linectl.model.errors import quoted
 from linectl.schedule.account.alone import alone_times
 from linectl.schedule.account.encounters import Encounter, encounters, timetable
 from linectl.schedule.account.waits import Wait, waits
-from linectl.schedule.checker.forecast import unhindered
-from linectl.schedule.checker.judge import Rows
+from linectl.schedule.running import Rows, Signals, lost_time, signal_times, unhindered
 
 _MOST_NAMED = 4
 
@@ -43,19 +42,67 @@ class Run(NamedTuple):
     cost: float
 
 
+class Loss(NamedTuple):
+    """A train that leaves `station` at `start` needs `seconds` more on the link after it."""
+
+    train: str
+    station: str
+    visit: int
+    cause: str  # "stop" at a pass, or "slow_order"
+    start: int
+    seconds: int
+
+
 class Account:
     """What a plan means for each train; without a plan, what happens if nobody acts.
 
     Each part is worked out when it is first asked for. Stations and trains appear by id.
+    `case` is the case without the trains that the plan has `cancelled`.
     """
 
     def __init__(self, case: Case, plan: Plan | None = None) -> None:
-        self.case, self.plan = case, plan
+        known = {route.train.id for route in case.routes}
+        self.cancelled = tuple(name for name in (plan.cancelled if plan else ()) if name in known)
+        self.case, self.plan = case.without(self.cancelled), plan
         self.rows: Rows = (
             [unhindered(case, route) for route in case.routes]
             if plan is None
-            else _rows(case, plan)
+            else _rows(self.case, plan)
         )
+
+    @cached_property
+    def signals(self) -> Signals:
+        """When each run passes the signals after each of its stops. On a plain line, empty."""
+        found = list(signal_times(self.case, self.rows))
+        stated = {train.id: train.signals for train in self.plan.trains} if self.plan else {}
+        for index, route in enumerate(self.case.routes):
+            given = stated.get(route.train.id, ())
+            if list(map(len, given)) == list(map(len, found[index])):
+                found[index] = given
+        return found
+
+    @cached_property
+    def losses(self) -> list[Loss]:
+        """The running time lost to stands at passes and to slow orders, by its start."""
+        found = [
+            Loss(route.train.id, stop.station, at, cause, stop.departure, seconds)
+            for route, stops in zip(self.case.routes, self.rows, strict=True)
+            for at, stop in enumerate(stops)
+            for cause, seconds in zip(
+                ("stop", "slow_order"), lost_time(self.case, route, at, *stop[1:3]), strict=True
+            )
+            if seconds
+        ]
+        return sorted(found, key=lambda loss: (loss.start, loss.train))
+
+    @cached_property
+    def labels(self) -> dict[str, str]:
+        """What to call each train: its name, with its id if two share the name."""
+        counts = Counter(train.label for train in self.case.trains)
+        return {
+            t.id: t.label if counts[t.label] == 1 or not t.name else f"{t.label} ({t.id})"
+            for t in self.case.trains
+        }
 
     @cached_property
     def runs(self) -> tuple[Run, ...]:
@@ -71,7 +118,7 @@ class Account:
     @cached_property
     def waits(self) -> list[Wait]:
         """Every wait, by its start."""
-        return waits(self.case, self.rows)
+        return waits(self.case, self.rows, self.signals)
 
     @cached_property
     def encounters(self) -> list[Encounter]:
@@ -86,24 +133,29 @@ class Account:
         return {id: name if counts[name] == 1 else f"{name} ({id})" for id, name in plain.items()}
 
     def where(self, wait: Wait) -> str:
-        """Return "at B", "before B" or "outside B"."""
-        return f"{wait.place} {self.names[wait.station]}"
+        """Return "at B", "before B", "at signal 1 before B" or "outside B"."""
+        signal = f"at signal {wait.signal} " if wait.signal else ""
+        return f"{signal}{wait.place} {self.names[wait.station]}"
 
     def why(self, wait: Wait) -> str:
-        """Return what a train waits for, such as "for 202 to cross" or "behind 101"."""
-        named, rest = wait.others, ""
+        """Return what a train waits for, such as "for 202 to cross{there}" or "behind 101"."""
+        named, rest = [self.labels[other] for other in wait.others], ""
         if len(named) > _MOST_NAMED:
             named, rest = named[1 - _MOST_NAMED :], f"{len(named) + 1 - _MOST_NAMED} others, "
         who = rest + " and ".join(filter(None, (", ".join(named[:-1]), *named[-1:])))
+        there = f" at {self.names[wait.ahead]}" if wait.ahead else ""
+        beyond = f" beyond {self.names[wait.ahead]}" if wait.ahead else ""
         return {
-            "opposing": f"for {who} to cross",
-            "following": f"behind {who}",
-            "track": f"for {who} to free a track",
-            "connection": f"for the connection from {who}",
+            "opposing": f"for {who} to cross{there}",
+            "following": f"behind {who}{beyond}",
+            "track": f"for {who} to free a track{there}",
+            "arrival_gap": f"for {who} to enter{there[3:] or ' the station'} first",
+            "slow_order": f"for the slow order{beyond} to end",
+            "connection": f"for the connection from {who}{there}",
             "turnaround": f"for its stock from {who}",
             "pin": f"for {who}, as pinned",
-            "hold": "on a hold",
-            "closure": f"for the {'link' if wait.place == 'at' else 'track'} to reopen",
+            "hold": f"on a hold{there}",
+            "closure": f"for the {f'track{there}' if wait.on_track else f'link{beyond}'} to reopen",
             "none": "for no reason in the case",
         }[wait.cause]
 

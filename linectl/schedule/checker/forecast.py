@@ -4,9 +4,20 @@ from collections.abc import Collection, Iterator
 from heapq import heappop, heappush
 from typing import NamedTuple
 
-from linectl.model import Case, PlannedStop, Route
-from linectl.schedule.checker.judge import Conflict, Rows, broken_ties, link_conflicts
+from attrs import evolve
+
+from linectl.model import Case
+from linectl.schedule.checker.between_trains import (
+    broken_ties,
+    close_arrivals,
+    labels,
+    link_conflicts,
+    missed_deadlines,
+)
+from linectl.schedule.checker.conflict import Conflict
 from linectl.schedule.checker.overlaps import JAM, named, period
+from linectl.schedule.running import Rows, signal_times
+from linectl.schedule.running import unhindered as unhindered
 
 
 class _Stay(NamedTuple):
@@ -16,26 +27,28 @@ class _Stay(NamedTuple):
     tracks: tuple[int, ...]
 
 
-def unhindered(case: Case, route: Route) -> tuple[PlannedStop, ...]:
-    """Return a train's times with the line to itself: no other train, closure or pin."""
-    stops: list[PlannedStop] = []
-    arrival, now = route.entry, route.entry if case.now is None else case.now
-    for visit in route.visits:
-        departure = max(arrival + visit.dwell, now if stops or not route.on_link else arrival)
-        if visit.release is not None:
-            departure = max(departure, visit.release)
-        stops.append(PlannedStop(case.line.ids[visit.station], arrival, departure, None))
-        arrival = max(departure + visit.run, now)
-    return tuple(stops)
-
-
 def forecast(case: Case) -> list[Conflict]:
     """Return the conflicts between unhindered trains, in time order."""
     rows = [unhindered(case, route) for route in case.routes]
-    found = [*link_conflicts(case, rows), *broken_ties(case, rows)]
+    found = [*link_conflicts(case, rows, signal_times(case, rows)), *close_arrivals(case, rows)]
+    found += [*broken_ties(case, rows), *missed_deadlines(case, rows)]
     for station, stays in _stays(case, rows).items():
         found += _crowding(case, station, stays)
-    return sorted(found, key=lambda conflict: (conflict.start, conflict.message))
+    found.sort(key=lambda conflict: (conflict.start, conflict.message))
+    return [_with_estimate(case, conflict) for conflict in found]
+
+
+def _with_estimate(case: Case, conflict: Conflict) -> Conflict:
+    """Say so if a train's time at the place is an importer's estimate, or is interpolated."""
+    for route in map(case.ties.route, conflict.trains[:JAM]):
+        for station in conflict.stations:
+            at = route.offset(case.line.index[station])
+            if at is not None and at >= (route.train.position is not None):
+                stop = route.visits[at].stop
+                if stop is None or stop.estimated:
+                    note = f" (the time of {route.train.label} at {station} is an estimate)"
+                    return evolve(conflict, message=conflict.message + note, estimated=True)
+    return conflict
 
 
 def _stays(case: Case, rows: Rows) -> dict[int, list[_Stay]]:
@@ -51,7 +64,8 @@ def _stays(case: Case, rows: Rows) -> dict[int, list[_Stay]]:
             leaves, tracks = stop.departure, visit.tracks
             if turn := turns.get((index, offset)):  # type: ignore[call-overload]
                 leaves, tracks = max(leaves, rows[turn.outbound.route][0].departure), turn.tracks
-            end, tracks = leaves + case.station_headway, tracks or every[visit.station]
+            end = leaves + case.line.station_headways[visit.station]
+            tracks = tracks or every[visit.station]
             stays.setdefault(visit.station, []).append(
                 _Stay(stop.arrival, end, route.train.id, tracks)
             )
@@ -83,12 +97,12 @@ def _crowding(case: Case, station: int, stays: list[_Stay]) -> Iterator[Conflict
             jam += [stay] if jam else present.values()
             continue
         if jam:
-            yield _misfit(name, jam, began, max(other.end for other in jam))
+            yield _misfit(case, name, jam, began, max(other.end for other in jam))
             jam = []
         if len(present) > capacity if any_track else not _fit(present.values()):
-            yield _misfit(name, present.values(), stay.start, leaving[0][0])
+            yield _misfit(case, name, present.values(), stay.start, leaving[0][0])
     if jam:
-        yield _misfit(name, jam, began, max(other.end for other in jam))
+        yield _misfit(case, name, jam, began, max(other.end for other in jam))
 
 
 def _fit(stays: Collection[_Stay]) -> bool:
@@ -97,9 +111,9 @@ def _fit(stays: Collection[_Stay]) -> bool:
     return all(_seat(stay, seated, set(closed)) for stay in stays if stay.train is not None)
 
 
-def _misfit(station: str, stays: Collection[_Stay], start: int, end: int) -> Conflict:
+def _misfit(case: Case, station: str, stays: Collection[_Stay], start: int, end: int) -> Conflict:
     names = tuple(stay.train for stay in stays if stay.train is not None)
-    who = f"{named(names)} {'do' if names[1:] else 'does'}"
+    who = f"{named(labels(case, names))} {'do' if names[1:] else 'does'}"
     tracks = "open tracks" if len(names) < len(stays) else "tracks"
     message = f"{who} not fit the {tracks} of {station} {period(start, end)}"
     return Conflict("station", message, names, (station,), start, end)

@@ -2,128 +2,117 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 
-from attrs import frozen
-
-from linectl.model import (
-    Case,
-    Connection,
-    Plan,
-    PlannedStop,
-    Route,
-    Status,
-    Turnaround,
-    clock,
-    curve_cost,
+from linectl.model import Case, Plan, PlannedStop, Route, Status, clock, curve_cost
+from linectl.model.ties import trains_of
+from linectl.schedule.checker.between_trains import (
+    broken_ties,
+    close_arrivals,
+    labels,
+    link_conflicts,
+    too_late,
 )
+from linectl.schedule.checker.conflict import Conflict as Conflict
 from linectl.schedule.checker.overlaps import Hold, holding, overlaps
-
-Rows = Sequence[Sequence[PlannedStop]]  # by route and visit
-
-
-@frozen
-class Conflict:
-    """One broken rule. `stations` holds a station or a link's two ends; times are in seconds.
-
-    `kind` is link, station, closure, connection, turnaround, pin, timing, track or plan.
-    """
-
-    kind: str
-    message: str
-    trains: tuple[str, ...] = ()
-    stations: tuple[str, ...] = ()
-    start: int | None = None
-    end: int | None = None
-
-    def __str__(self) -> str:
-        return self.message
+from linectl.schedule.running import Rows as Rows
+from linectl.schedule.running import Signals, signal_times
 
 
 def judge(case: Case, plan: Plan) -> list[Conflict]:
     """Return every rule that a plan breaks, and every false claim about its cost."""
     if plan.status in (Status.INFEASIBLE, Status.UNKNOWN):
         return [Conflict("plan", f"the status is {plan.status}, so there is no plan to judge")]
-    planned = {train.id: train.stops for train in plan.trains}
-    faults = list(_wrong_trains(case, plan))
-    if faults:
+    if faults := list(_wrong_cancellations(case, plan)):
         return faults
-    rows = [planned[route.train.id] for route in case.routes]
-    faults, cost = judge_rows(case, rows)
+    running = case.without(plan.cancelled)
+    if faults := list(_wrong_trains(running, plan)):
+        return faults
+    planned = {train.id: train for train in plan.trains}
+    ordered = tuple(planned[route.train.id] for route in running.routes)
+    faults, cost = judge_plan(case, plan.replace(trains=ordered), running)
     return faults + list(false_claims(plan, cost))
 
 
-def judge_rows(case: Case, rows: Rows) -> tuple[list[Conflict], float]:
-    """Return the broken rules and the cost of one row for each visit of each route."""
+def judge_plan(case: Case, plan: Plan, running: Case | None = None) -> tuple[list[Conflict], float]:
+    """Return the broken rules and the cost of a plan that has its trains in the case's order."""
+    running = running or case.without(plan.cancelled)
+    faults = list(_wrong_cancellations(case, plan))
+    signals = [train.signals for train in plan.trains]
+    broken, cost = judge_rows(running, [train.stops for train in plan.trains], signals)
+    cost += sum(case.ties.route(name).train.cancel_cost or 0 for name in plan.cancelled)
+    return faults + broken, cost
+
+
+def judge_rows(
+    case: Case, rows: Rows, signals: Signals | None = None
+) -> tuple[list[Conflict], float]:
+    """Return the broken rules and the cost of one row for each visit of each route.
+
+    Without `signals`, the trains pass them at whatever times suit the rows best.
+    """
+    signals = signal_times(case, rows) if signals is None else signals
+    if (case.line.signals or any(signals)) and (wrong := list(_wrong_signals(case, signals))):
+        return wrong, 0.0
     faults: list[Conflict] = []
     on_track: dict[tuple[int, str | None], list[Hold]] = {}
     cost = 0.0
     turned = {turn.inbound.route: turn.outbound.route for turn in case.ties.turns}
     for index, (route, stops) in enumerate(zip(case.routes, rows, strict=True)):
-        cost += route.train.weight * _walk(case, route, stops, faults)
+        cost += route.train.weight * _walk(case, route, stops, signals[index], faults)
         kept = rows[turned[index]][0].arrival if index in turned else None
         _take_tracks(case, route, stops, kept, on_track, faults)
     for (station, track), holds in on_track.items():
         name = case.line.ids[station]
         for names, start, end in overlaps(holds):
-            message = holding(names, f"track {track} at {name}", start, end)
+            message = holding(labels(case, names), f"track {track} at {name}", start, end)
             faults.append(Conflict("station", message, names, (name,), start, end))
     faults += _closed_tracks(case, on_track)
-    faults += link_conflicts(case, rows)
+    faults += link_conflicts(case, rows, signals)
+    faults += close_arrivals(case, rows)
     faults += broken_ties(case, rows)
     for turn in case.ties.turns:
         one_stop, other_stop = rows[turn.inbound.route][-1], rows[turn.outbound.route][0]
         trains, place = (turn.source.inbound, turn.source.outbound), (one_stop.station,)
         if one_stop.track != other_stop.track:
             faults.append(Conflict("turnaround", f"{turn.source} changes track", trains, place))
-        if other_stop.arrival < one_stop.departure + case.station_headway:
+        headway = case.line.station_headways[case.line.index[one_stop.station]]
+        if other_stop.arrival < one_stop.departure + headway:
             message = f"{turn.source} begins before {trains[0]} has ended"
             faults.append(Conflict("turnaround", message, trains, place))
     return faults, cost
 
 
-def link_conflicts(case: Case, rows: Rows) -> Iterator[Conflict]:
-    """Yield the trains on one link's track at once, and each train on a closed link."""
-    line, headway = case.line, case.headway
-    up: list[list[Hold]] = [[] for _ in line.ids[1:]]
-    down = [[] if link in line.double else holds for link, holds in enumerate(up)]
-    for route, stops in zip(case.routes, rows, strict=True):
-        name, step = route.train.id, route.direction
-        tracks = up if step > 0 else down
-        link, left = route.visits[0].station - (step < 0), stops[0].departure
-        for _, arrival, departure, _ in stops[1:]:
-            tracks[link].append((left, arrival + headway, name))
-            link, left = link + step, departure
-    for link, holds in [*enumerate(up), *((link, down[link]) for link in line.double)]:
-        ends = line.ids[link : link + 2]
-        for names, start, end in overlaps(holds):
-            message = holding(names, line.link_name(link), start, end)
-            yield Conflict("link", message, names, ends, start, end)
-        for closure in case.ties.closed_links.get(link, ()):
-            for start, end, name in holds:
-                if start < closure.until and end - headway > closure.start:
-                    span = max(start, closure.start), min(end - headway, closure.until)
-                    message = f"{name} runs into {closure}"
-                    yield Conflict("closure", message, (name,), ends, *span)
+def _wrong_cancellations(case: Case, plan: Plan) -> Iterator[Conflict]:
+    if not plan.cancelled:
+        return
+    routes, cancelled = {route.train.id: route for route in case.routes}, Counter(plan.cancelled)
+    pinned = {name for pin in case.pins for name in trains_of(pin)}
+    running = {train.id for train in plan.trains}
+    stock = {turn.source.inbound: turn.source.outbound for turn in case.ties.turns}
+    for name, count in cancelled.items():
+        train = routes[name].train if name in routes else None
+        reasons = {
+            "it does not run in this case": train is None,
+            "it is listed twice": count > 1,
+            "it has no cancel_cost": train and train.cancel_cost is None,
+            "it is on the line": train and train.position,
+            "a pin names it": name in pinned,
+            "the plan gives it times too": name in running,
+            f"{stock.get(name)} runs with its stock": stock.get(name, name) not in cancelled,
+        }
+        if reason := next((reason for reason, applies in reasons.items() if applies), None):
+            yield Conflict("plan", f"train {name} cannot be cancelled: {reason}", (name,))
 
 
-def broken_ties(case: Case, rows: Rows) -> Iterator[Conflict]:
-    """Yield each missed connection, hurried turnaround and broken pin."""
-    for arriving, leaving, time, source in case.ties.waits:
-        ready = rows[arriving.route][arriving.visit].arrival + time
-        stop = rows[leaving.route][leaving.visit]
-        if stop.departure < ready:
-            kind = {Connection: "connection", Turnaround: "turnaround"}.get(type(source), "pin")
-            trains = tuple(case.routes[call.route].train.id for call in (arriving, leaving))
-            message = (
-                f"{trains[1]} leaves {stop.station} at {clock(stop.departure)}, "
-                f"but {source} needs it to wait until {clock(ready)}"
-            )
-            yield Conflict(kind, message, trains, (stop.station,), stop.departure, ready)
-    for call, pin in case.ties.holds:
-        left = rows[call.route][call.visit].departure
-        if left < pin.until:
-            message = f"{pin.train} leaves at {clock(left)}, against {pin}"
-            yield Conflict("pin", message, (pin.train,), (pin.station,), left, pin.until)
+def _wrong_signals(case: Case, signals: Signals) -> Iterator[Conflict]:
+    for route, passed in zip(case.routes, signals, strict=True):
+        wanted = [case.line.blocks[route.link(at)] - 1 for at in range(len(route.visits) - 1)]
+        for visit, count, times in zip_longest(route.visits, wanted, passed[: len(route.visits)]):
+            if len(times or ()) != (count or 0):
+                name, station = route.train.id, case.line.ids[visit.station]
+                message = f"train {name} at {station}: signals must give {count or 0} time(s)"
+                yield Conflict("plan", message, (name,), (station,))
 
 
 def _wrong_trains(case: Case, plan: Plan) -> Iterator[Conflict]:
@@ -153,11 +142,17 @@ def false_claims(plan: Plan, cost: float) -> Iterator[Conflict]:
         yield Conflict("plan", f"the status is optimal, but the bound is {plan.bound}")
 
 
-def _walk(case: Case, route: Route, stops: Sequence[PlannedStop], faults: list[Conflict]) -> float:
+def _walk(
+    case: Case,
+    route: Route,
+    stops: Sequence[PlannedStop],
+    signals: Sequence[Sequence[int]],
+    faults: list[Conflict],
+) -> float:
     """Check one train's own times, and return its cost before weighting."""
 
     def fault(station: str, time: int, what: str, limit: int) -> None:
-        message = f"{route.train.id} at {station}: {what} {clock(limit)}, not {clock(time)}"
+        message = f"{route.train.label} at {station}: {what} {clock(limit)}, not {clock(time)}"
         span = sorted((time, limit))
         faults.append(Conflict("timing", message, (route.train.id,), (station,), *span))
 
@@ -168,8 +163,12 @@ def _walk(case: Case, route: Route, stops: Sequence[PlannedStop], faults: list[C
         fault(first.station, first.arrival, "its arrival is reported as", ready)
     if facts == 2 and first.departure != ready:
         fault(first.station, first.departure, "its departure is reported as", ready)
+    slow, at = case.ties.slow_links, -1
     for visit, (station, arrival, departure, _) in zip(route.visits, stops, strict=True):
-        _, due, name, release, dwell, run, _, _ = visit
+        _, due, name, release, dwell, run, _, _, loss, not_after = visit
+        at += 1
+        if not_after is not None and arrival > not_after:
+            faults.append(too_late(route.train, stops[at], not_after))
         if arrival < ready:
             fault(station, arrival, "it can arrive no sooner than", ready)
         ready = arrival + dwell
@@ -180,6 +179,18 @@ def _walk(case: Case, route: Route, stops: Sequence[PlannedStop], faults: list[C
         if departure < ready:
             fault(station, departure, "it can leave no sooner than", ready)
         ready, facts = departure + run, 0
+        if loss and departure > arrival:
+            ready += loss
+        if slow:
+            ready += case.ties.extra(route.link(at), departure)
+        if at < len(signals) and signals[at]:
+            passed, runs = departure, case.line.block_runs(route.link(at), run)
+            for number, (time, least) in enumerate(zip(signals[at], runs, strict=False), 1):
+                if time < passed + least:
+                    what = f"it can pass signal {number} after it no sooner than"
+                    fault(station, time, what, passed + least)
+                passed = time
+            ready = max(ready, passed + runs[-1])
         if now > ready:
             ready = now
         if due is not None:
@@ -198,7 +209,7 @@ def _take_tracks(
     faults: list[Conflict],
 ) -> None:
     """Record the station tracks that a train holds. Stock that turns keeps its last one."""
-    name, tracks, headway, last = route.train.id, case.line.tracks, case.station_headway, stops[-1]
+    name, tracks, headways = route.train.id, case.line.tracks, case.line.station_headways
     skip = int(route.on_link)
     for visit, stop in zip(route.visits[skip:], stops[skip:], strict=True):
         ids = tracks[visit.station]
@@ -212,8 +223,8 @@ def _take_tracks(
             message = f"{name} at {station}: it has {given}, but may use only {', '.join(ids)}"
             faults.append(Conflict("track", message, (name,), (station,), arrival, departure))
             continue
-        until = departure + headway
-        if kept_until is not None and stop is last:
+        until = departure + headways[visit.station]
+        if kept_until is not None and stop is stops[-1]:
             until = max(until, kept_until)
         on_track.setdefault((visit.station, track), []).append((arrival, until, name))
 
@@ -226,5 +237,5 @@ def _closed_tracks(
             for start, end, name in on_track.get((station, closure.track), ()):
                 if start < closure.until and closure.start < end:
                     span = max(start, closure.start), min(end, closure.until)
-                    message = f"{name} runs into {closure}"
+                    message = f"{labels(case, [name])[0]} runs into {closure}"
                     yield Conflict("closure", message, (name,), (closure.station,), *span)

@@ -86,6 +86,9 @@ def timetabled(route: Route) -> list[tuple[int, int]]:
 def spelled_out(case: Case, route: Route) -> list[Stop]:
     """Return stops that mean the same as the train's, one for each station, with its run."""
     visits = (*route.history, *route.visits)
-    stops = [visit.stop or Stop(case.line.ids[visit.station]) for visit in visits]
+    stops = [
+        visit.stop or Stop(case.line.ids[visit.station], passes=True, estimated=True)
+        for visit in visits
+    ]
     runs = [visit.run for visit in visits[:-1]]
     return [*(stop.replace(run=run) for stop, run in zip(stops, runs, strict=False)), stops[-1]]

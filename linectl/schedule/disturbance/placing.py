@@ -1,11 +1,12 @@
 """Move a case's clock on, and put its trains where the timetable and their delays have them.
 
-Each train runs as if alone, but for closed links, connections, turnarounds and pins. Where that
+Each train runs as if alone, but for closures, connections, turnarounds and pins. Where that
 would put two trains on one track, or lock the line, the later one has waited further back.
 """
 
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from itertools import accumulate, takewhile
 
 from linectl.model import (
     CancelPin,
@@ -24,6 +25,7 @@ from linectl.model import (
 )
 from linectl.schedule.disturbance.clearing import Place, State, can_clear
 from linectl.schedule.disturbance.delays import held
+from linectl.schedule.running import earliest_alone
 
 # A train's steps alternate: step 2k is its stay at visit k, and 2k + 1 the link after it.
 # Its times are those at which each step starts, and last the time at which it leaves the line.
@@ -59,13 +61,21 @@ def placed(case: Case, now: int, planner: Planner) -> Case:
     wanted = _steps(case, times, now)
     steps, clear = _fitting(case, times, wanted, now)
     then = _case_at(case, times, steps, now)
-    doubtful = (not clear or case.ties.waits or case.closures) and not planner(then)
+    deadlines = any(visit.not_after is not None for r in case.routes for visit in r.visits)
+    bound = case.ties.waits or case.ties.follows or case.closures or case.line.signals or deadlines
+    doubtful = (not clear or bound) and not planner(then)
     if doubtful and (trains := planner(case)):
+        # A train that this plan cancels never enters, and is left for the solve to decide on.
+        planned = {train.id: train.stops for train in trains}
         _warn(
             f"at {clock(now)} the trains are placed first come, first served: "
             "no plan was found from where their own times would put them"
         )
-        times = [[t for s in train.stops for t in (s.arrival, s.departure)] for train in trains]
+        times = [
+            [time for stop in planned.get(route.train.id, ()) for time in stop[1:3]]
+            or [now + 1] * len(own)
+            for route, own in zip(case.routes, times, strict=True)
+        ]
         return _case_at(case, times, _steps(case, times, now), now)
     if doubtful:
         _warn(f"the trains' places at {clock(now)} are estimates, and may leave no plan")
@@ -81,31 +91,18 @@ def _times(case: Case) -> Times:
     floors: list[dict[int, int]] = [{} for _ in case.routes]
     for (route, visit), pin in case.ties.holds:
         floors[route][visit] = max(pin.until, floors[route].get(visit, pin.until))
-    times = [_run(case, route, floor) for route, floor in zip(case.routes, floors, strict=True)]
+    times = [
+        earliest_alone(case, route, floor) for route, floor in zip(case.routes, floors, strict=True)
+    ]
     for _ in case.ties.waits:  # as many rounds settle any waits that form no cycle
         settled = True
         for arriving, (route, visit), least, _source in case.ties.waits:
             ready = times[arriving.route][2 * arriving.visit] + least
             if ready > times[route][2 * visit + 1]:
                 floors[route][visit], settled = ready, False
-                times[route] = _run(case, case.routes[route], floors[route])
+                times[route] = earliest_alone(case, case.routes[route], floors[route])
         if settled:
             break
-    return times
-
-
-def _run(case: Case, route: Route, floors: dict[int, int]) -> list[int]:
-    times, arrival = [], route.entry
-    for offset, visit in enumerate(route.visits):
-        bounds = (arrival + visit.dwell, visit.release, floors.get(offset))
-        departure = max(bound for bound in bounds if bound is not None)
-        if offset + 1 < len(route.visits):
-            closures = case.ties.closed_links.get(visit.station - (route.direction < 0), [])
-            for closure in sorted(closures, key=lambda closure: closure.start):
-                if departure < closure.until and departure + visit.run > closure.start:
-                    departure = closure.until
-        times += [arrival, departure]
-        arrival = departure + visit.run
     return times
 
 
@@ -144,14 +141,13 @@ def _fitting(
     refusals = 0
     for train, index in enumerate(running):
         steps[index] = _OUTSIDE
-        for step, place in _choices(case, index, ways[train], times[index], wanted[index], now):
-            if place is not None and place in taken:
-                continue
+        choices = _choices(case, index, ways[train], times[index], wanted[index], now, taken)
+        for step, along, place in choices:
             here = case.routes[index].visits[step // 2].station
             near = sorted((abs(station - here), other) for other, station in stations.items())
-            around = {other: state[other] for _, other in near[:_NEAR]} | {train: (step, place)}
+            around = {other: state[other] for _, other in near[:_NEAR]} | {train: (along, place)}
             if can_clear(ways, around, thorough=refusals < _THOROUGH_REFUSALS):
-                state[train], stations[train], steps[index] = (step, place), here, step
+                state[train], stations[train], steps[index] = (along, place), here, step
                 taken.add(place)
                 break
             refusals += 1
@@ -159,7 +155,7 @@ def _fitting(
 
 
 def _way(case: Case, index: int, onward: dict[int, int]) -> list[list[Place]]:
-    """Return the places open to a train at each step, on through its turnarounds."""
+    """Return the places open to a train in each station and block, on through its turnarounds."""
     way: list[list[Place]] = []
     line, seen = case.line, set()
     while index not in seen:
@@ -170,7 +166,10 @@ def _way(case: Case, index: int, onward: dict[int, int]) -> list[list[Place]]:
             places: list[Place] = [(visit.station, track) for track in tracks] or [None]
             if offset:
                 link = visit.station - (route.direction > 0)
-                way += [[("link", link, route.direction * (link in line.double))], places]
+                track = route.direction * (link in line.double)
+                blocks = range(line.blocks[link])[:: route.direction]
+                way += [[("link", link, track, block)] for block in blocks]
+                way.append(places)
             elif way:
                 way[-1] = [place for place in way[-1] if place in places]
             else:
@@ -180,24 +179,41 @@ def _way(case: Case, index: int, onward: dict[int, int]) -> list[list[Place]]:
 
 
 def _choices(
-    case: Case, index: int, way: list[list[Place]], times: list[int], first: int, now: int
-) -> Iterator[tuple[int, Place]]:
-    """Yield where a train may be: where its times put it, then in each station further back."""
-    if first % 2:
-        yield first, way[first][0]
+    case: Case,
+    index: int,
+    way: list[list[Place]],
+    times: list[int],
+    first: int,
+    now: int,
+    taken: set[Place],
+) -> Iterator[tuple[int, int, Place]]:
+    """Yield where a train may be: where its times put it, then in each station further back.
+
+    Each is a step, how far along the way that is, and a free place.
+    """
+    route, line = case.routes[index], case.line
+    links = (line.blocks[route.link(at)] + 1 for at in range(first // 2))
+    stations = [0, *accumulate(links)]
+    if first % 2:  # as far on as the trains ahead let it be, to leave room for those behind
+        blocks = way[stations[-1] + 1 :][: line.blocks[route.link(first // 2)]]
+        free = list(takewhile(lambda block: block[0] not in taken, blocks))
+        if free:
+            yield first, stations[-1] + len(free), free[-1][0]
     for step in range(first - first % 2, -1, -2):
-        until = max(now, times[step + 1]) + case.station_headway
-        for place in way[step]:
+        headway = line.station_headways[route.visits[step // 2].station]
+        until = max(now, times[step + 1]) + headway
+        for place in way[stations[step // 2]]:
             closures = case.ties.closed_tracks.get(place, ())  # type: ignore[call-overload]
-            if not any(c.start < until and times[step] < c.until for c in closures):
-                yield step, place
+            closed = any(c.start < until and times[step] < c.until for c in closures)
+            if not closed and (place is None or place not in taken):
+                yield step, stations[step // 2], place
 
 
 def _tell_held(case: Case, route: Route, step: int, now: int) -> None:
     station = case.line.ids[route.visits[max(step, 0) // 2].station]
     where = f"outside the line, before {station}" if step == _OUTSIDE else f"at {station}"
     _warn(
-        f"at {clock(now)} train {route.train.id} is taken to be waiting {where}: "
+        f"at {clock(now)} train {route.train.label} is taken to be waiting {where}: "
         "other trains are in the way of where its times would put it"
     )
 

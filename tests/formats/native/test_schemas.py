@@ -57,7 +57,9 @@ def test_what_is_written_fits(seed):
 def test_every_key_of_a_plan_is_in_the_schema_and_comes_back():
     case = case_json.from_document(FULL)
     held = changed(FULL, "pins.1", {"order": ["102", "101"], "link": ["A", "B"]})
+    free = [train.replace(cancel_cost=0, position=None, delay=900) for train in case.trains]
     plans = [
+        linectl.solve(case.replace(trains=free, pins=()), threads=1),
         linectl.solve(case, objective="max-knock-on", price=True, threads=1),
         linectl.solve(case.replace(pins=(), connections=()), alternatives=999, threads=1),
         linectl.solve(case_json.from_document(held), threads=1).replace(interrupted=True),

@@ -1,0 +1,135 @@
+"""Each train as a job: its events, the uses between them, and its costs."""
+
+from collections.abc import Sequence
+from itertools import accumulate
+
+from linectl.model import Case, Route
+from linectl.model.ties import Call
+from linectl.schedule.problem import Problem
+
+
+class Events:
+    """Route `r` is job `r + 1`, with an event for each arrival, departure and block signal.
+
+    Station `s` is resource `s`; an unlimited one has capacity 0 and no uses. The links' blocks
+    follow. A train that may be cancelled has two more events before its first, and one that hands
+    its stock to such a train has one more after its last: see `cancellation`.
+    """
+
+    def __init__(self, case: Case, cancellable: dict[int, float]) -> None:
+        self.case, self.cancellable, line = case, cancellable, case.line
+        self.problem = problem = Problem(capacity=[len(t or ()) for t in line.tracks])
+        self.arrivals: list[
+            Sequence[int]
+        ] = []  # by route and visit; the next event is its departure
+        self.stay: list[int] = [-1]  # by event: the use that starts there, or -1
+        # By direction and link: the resource of the block at its lower end. The others follow it.
+        self.link_resources: dict[int, list[int]] = {1: [], -1: []}
+        for link, blocks in enumerate(line.blocks):
+            self.link_resources[1].append(len(problem.capacity))
+            problem.capacity += [1] * (2 * blocks if link in line.double else blocks)
+            self.link_resources[-1].append(len(problem.capacity) - blocks)
+        self._place = [0, *accumulate(blocks + 1 for blocks in line.blocks)]  # steps to a station
+        self._ways = {direction: self._way(direction) for direction in (1, -1)}
+        self._curve_index: dict[tuple[float, str], int] = {}
+        holds: dict[int, dict[int, int]] = {}
+        for (index, visit), pin in case.ties.holds:
+            until = holds.setdefault(index, {})
+            until[visit] = max(pin.until, until.get(visit, pin.until))
+        turned = {turn.outbound.route for turn in case.ties.turns}
+        unsure = {t.inbound.route for t in case.ties.turns if t.outbound.route in cancellable}
+        for index, route in enumerate(case.routes):
+            if index in cancellable:
+                self._add_spare(route.entry)
+                self._add_spare(route.entry)
+            self._add_events(route, holds.get(index, {}))
+            self._add_uses(route, index in turned)
+            if index in unsure:
+                self._add_spare(problem.earliest[-1])
+            problem.first.append(len(problem.earliest))
+            self._add_costs(index, route)
+
+    def arrival(self, call: Call) -> int:
+        return self.arrivals[call.route][call.visit]
+
+    def _way(self, direction: int) -> tuple[list[int], list[int]]:
+        """Return the resource and the release of each step along the whole line."""
+        line, resources, releases = self.case.line, list[int](), list[int]()
+        for station in range(len(line.ids))[::direction]:
+            resources.append(station)
+            releases.append(line.station_headways[station])
+            if 0 <= (link := station - (direction < 0)) < len(line.blocks):
+                lowest = self.link_resources[direction][link]
+                resources += range(lowest, lowest + line.blocks[link])[::direction]
+                releases += line.block_headways(link)
+        return resources, releases
+
+    def _add_spare(self, time: int) -> None:
+        self.problem.earliest.append(time)
+        self.problem.gap.append(0)
+        self.stay.append(-1)
+
+    def _add_events(self, route: Route, holds: dict[int, int]) -> None:
+        problem, time, now, line = self.problem, route.entry, self.case.now, self.case.line
+        earliest, gap, arrivals, signalled = problem.earliest, problem.gap, [], line.signals
+        fixed = 0 if route.train.position is None else 2 if route.on_link else 1
+        for event in range(len(earliest), len(earliest) + fixed):
+            problem.latest[event] = time
+        for index, (_, _, _, release, dwell, run, _, _, _, not_after) in enumerate(route.visits):
+            arrivals.append(len(earliest))
+            if not_after is not None:
+                problem.latest[len(earliest)] = not_after
+            earliest.append(time)
+            time += dwell
+            if release is not None and release > time:
+                time = release
+            if holds and holds.get(index, time) > time:
+                time = holds[index]
+            if now is not None and now > time and (index or fixed < 2):
+                time = now
+            earliest.append(time)
+            if signalled and index + 1 < len(route.visits):
+                runs = line.block_runs(route.link(index), run)
+                earliest += [time + passed for passed in accumulate(runs[:-1])]
+                gap += dwell, *runs
+            else:
+                gap += dwell, run
+            time += run
+            if now is not None and now > time:
+                time = now
+        self.arrivals.append(arrivals)
+
+    def _add_uses(self, route: Route, turned: bool) -> None:
+        """Add a use from each event to the next: a station track, a block, ..., a station track."""
+        uses, capacity, arrivals = self.problem.uses, self.problem.capacity, self.arrivals[-1]
+        first, count = arrivals[0], arrivals[-1] - arrivals[0] + 1
+        start = self._place[route.visits[0].station]
+        start = start if route.direction > 0 else self._place[-1] - start
+        resources, releases = (way[start : start + count] for way in self._ways[route.direction])
+        skip = int(turned or route.on_link)
+        steps = [step for step in range(skip, count) if capacity[resources[step]]]
+        stay = [-1] * (count + 1)
+        for use, step in enumerate(steps, len(uses)):
+            stay[step] = use
+        self.stay += stay
+        uses.resource += [resources[step] for step in steps]
+        uses.start += [first + step for step in steps]
+        uses.end += [first + step + 1 for step in steps]
+        uses.release += [releases[step] for step in steps]
+        for arrival, visit in zip(arrivals, route.visits, strict=True):
+            if visit.tracks and self.stay[arrival] >= 0:
+                uses.tracks[self.stay[arrival]] = visit.tracks
+
+    def _add_costs(self, index: int, route: Route) -> None:
+        costs, curves, weight = self.problem.costs, self.case.curves, route.train.weight
+        name, number = None, -1
+        for event, visit in zip(self.arrivals[index], route.visits, strict=True) if weight else ():
+            if visit.due is not None and curves[visit.curve]:
+                if visit.curve != name:
+                    name = visit.curve
+                    number = self._curve_index.setdefault((weight, name), len(costs.curves))
+                    if number == len(costs.curves):
+                        costs.curves.append((weight, curves[name]))
+                costs.event.append(event)
+                costs.due.append(visit.due)
+                costs.curve.append(number)
