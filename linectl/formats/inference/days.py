@@ -1,6 +1,7 @@
 """Which trains run on the day that `--date` or `--day` names."""
 
 import datetime as dt
+from collections.abc import Sequence
 
 from linectl.formats.common import cells
 from linectl.formats.common.imported import Options
@@ -17,7 +18,7 @@ def chosen(options: Options) -> tuple[dt.date | None, int | None]:
     date = None if options.date is None else cells.date(options.date, "the date")
     if options.day is None:
         return date, None if date is None else date.weekday()
-    typed = cells.fold(str(options.day)).rstrip(".")
+    typed = cells.fold(str(options.day)).rstrip(".").replace("days", "day")
     found = [at for at, name in enumerate(WEEKDAYS) if name.lower().startswith(typed)]
     if len(found) != 1:
         raise InputError(
@@ -29,14 +30,25 @@ def chosen(options: Options) -> tuple[dt.date | None, int | None]:
     return date, found[0]
 
 
-def running(timetable: Timetable, options: Options) -> list[Train]:
-    """Return the day's trains. With no day given, it is the first weekday with the most."""
+def today(days: Sequence[Days], options: Options) -> list[bool]:
+    """Return which of these run on the day."""
+    date, weekday = _day(days, options)
+    return [_runs(own, date, weekday) for own in days]
+
+
+def _day(days: Sequence[Days], options: Options) -> tuple[dt.date | None, int]:
+    """With no day given, it is the first weekday with the most trains."""
     date, weekday = chosen(options)
-    days = [timetable.days.get(train.id, Days()) for train in timetable.trains]
-    advice = ""
     if weekday is None:
         weekday = max(range(7), key=lambda day: sum(_runs(own, None, day) for own in days))
-        advice = ". Choose another day with --day or --date"
+    return date, weekday
+
+
+def running(timetable: Timetable, options: Options) -> list[Train]:
+    """Return the day's trains, and tell of the others."""
+    days = [timetable.days.get(train.id, Days()) for train in timetable.trains]
+    date, weekday = _day(days, options)
+    advice = "" if date or options.day else ". Choose another day with --day or --date"
     trains, idle = list[Train](), list[str]()
     for train, own in zip(timetable.trains, days, strict=True):
         if _runs(own, date, weekday):

@@ -56,4 +56,5 @@ class Timetable:
     every_loop: bool = False  # no loop is missing from `stations`
     rounded: bool = False  # times are rounded, to the step that they all share
     lone_times: bool = False  # an arrival that is missing, or is the departure, may be earlier
+    open_passes: bool = False  # on stated track too, a time that is not given may be fitted
     repeats: bool = False  # trains with the same times are duplicates, or portions of one train
