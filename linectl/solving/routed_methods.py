@@ -27,10 +27,10 @@ class RoutedMethod:
         values.one_of(self.solver, "solver", tuple(SOLVERS))
         if self.boosts is not None and self.name != "recife-milp":
             raise InputError(f"boosts are for method recife-milp, not {self.name}")
-        boosts.checked(self.boosts)
+        boosts.checked(self.boosts, self.solver)
         if self.psi is not None:
-            if self.name != "roma":
-                raise InputError(f"psi is for method roma, not {self.name}")
+            if not self.name.startswith("roma"):
+                raise InputError(f"psi is for method roma, roma-2 or roma-ari, not {self.name}")
             values.whole(self.psi, "psi", 0)
         methods.check_installed(self.name)
 
@@ -45,9 +45,6 @@ class RoutedMethod:
             return
         from linectl.area.network.narrowing import lower_bound
         from linectl.area.network.timing import settled
-        from linectl.area.roma import rerouting
-        from linectl.area.roma import rules_of_thumb as rules
-        from linectl.area.routing.default_routes import default_paths
         from linectl.area.search import auto
 
         board.prove(lower_bound(network), "each train's best run alone")
@@ -62,17 +59,16 @@ class RoutedMethod:
             auto.run(network, board, compiled, other)
         elif self.name == "search":
             auto.run(network, board, compiled, None)
-        elif self.name == "roma":
-            rerouting.run(network, board, self.psi)
         elif self.name in ("recife-cp", "recife-milp"):
             (self._cp if self.name == "recife-cp" else self._milp)(network, board)
-        elif paths := default_paths(network, board):
-            rule = rules.ari(network, paths, ari_window) if self.name == "ari" else rules.first_come
-            board.offer(rules.dispatch(network, paths, rule, board))
+        else:
+            from linectl.area.roma import methods as on_default_routes
+
+            on_default_routes.run(self.name, network, board, self.psi, ari_window)
 
     def _cp(self, network: Network, board: Board) -> None:
         in_child("linectl.area.recife.cp:run", network, board, self.name == "recife-cp")
 
     def _milp(self, network: Network, board: Board) -> None:
-        chosen = boosts.checked(self.boosts)
+        chosen = boosts.checked(self.boosts, self.solver)
         in_child("linectl.area.recife.milp:run", network, board, self.solver, chosen)
