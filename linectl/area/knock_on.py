@@ -6,6 +6,7 @@ from attrs import evolve
 
 from linectl.area.network.board import Board
 from linectl.area.network.steps import NEVER, Network, Solution, Step, Term
+from linectl.model import InputError
 
 
 class KnockOn:
@@ -69,7 +70,10 @@ class KnockOn:
             return step._replace(terms=(*step.terms, *(Term(t.due, price) for t in point.terms)))
 
         both = evolve(limited, steps=list(map(priced, limited.steps, self._delays.steps)))
-        both.check_size()
+        try:
+            both.check_size()
+        except InputError:
+            return  # the plan has the least total, and its cost stays unproved
         second = evolve(
             board.part(board.seconds_left), parent=None, bound=0, on_solution=self._adopt
         )

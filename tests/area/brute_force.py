@@ -7,7 +7,7 @@ from itertools import combinations, product
 from linectl.area.checker import blocking_times, judge_runs, secondary_delay, unhindered
 from linectl.model.area.traffic import Passage, Run
 
-SPACING = 10**6
+SPACING = 10**15
 
 
 def displib_optimum(problem):

@@ -14,8 +14,10 @@ from linectl.milp.backend import Linear, Model
 class MilpModel(MilpRoutes):
     """The whole formulation, with the boosting methods that are named."""
 
-    def __init__(self, model: Model, whole: Network, network: Network, boosts: Collection[str]):
-        super().__init__(model, whole, network, boosts)
+    def __init__(
+        self, model: Model, whole: Network, network: Network, boosts: Collection[str], most: int
+    ) -> None:
+        super().__init__(model, whole, network, boosts, most)
         self._claims = claims_of(network)
         self._uses: dict[int, tuple[Linear, Linear, Linear]] = {}  # x, sU and eU, by claim
         self._first: dict[tuple[int, int], Linear] = {}  # y
@@ -110,7 +112,7 @@ class MilpModel(MilpRoutes):
         if end is None:
             self._add(first + made <= 1)
             return
-        earliest, latest = 0, 2 * self._big
+        earliest, latest = 0, self._big
         if "m-decrease" in self._boosts:
             latest = self._clock(self._claims[one].latest)
             earliest = self._clock(self._claims[other].earliest) if isinstance(made, int) else 0
@@ -122,9 +124,9 @@ class MilpModel(MilpRoutes):
         if all(isinstance(made, int) for made, _, _ in uses):
             earliest = min(self._clock(self._claims[index].earliest) for index in pair)
             one, other = (self._seconds(shortest(self.network, self._claims[k])) for k in pair)
-            self._add(
-                (uses[0][1] - earliest) * one + (uses[1][1] - earliest) * other >= one * other
-            )
+            if one and other:
+                waits = (uses[0][1] - earliest) * one + (uses[1][1] - earliest) * other
+                self._add(waits / max(one, other) >= min(one, other))
 
     def _add_transitivity(self) -> None:
         """(16) and (17), among the trains that use the circuit."""

@@ -11,22 +11,30 @@ import mip
 
 from linectl.area.network.activities import ALWAYS, Activities
 from linectl.area.network.steps import Network, Path
+from linectl.area.recife.clock import Clock
 from linectl.milp.backend import Linear, Model
 
 Move = tuple[int, int]  # from a step to a successor; from -1 into a train's first step
+Cost = list[tuple[int, Linear]]  # a sum of prices times columns
+
+_DEAREST = 10**5  # the largest price in the objective
 
 
 class MilpRoutes:
-    """`network` has time windows. Without M-decrease they only tell which trains are distant."""
+    """`network` has time windows. Without M-decrease they only tell which trains are distant.
 
-    def __init__(self, model: Model, whole: Network, network: Network, boosts: Collection[str]):
+    A solution that costs at most `most` costs at least `floor` + `unit` × its objective value.
+    `largest` is the largest M or time in the rows.
+    """
+
+    def __init__(
+        self, model: Model, whole: Network, network: Network, boosts: Collection[str], most: int
+    ) -> None:
         self.model, self.network, self._boosts = model, network, boosts
-        leads = max((hold.lead for step in network.steps for hold in step.holds), default=0)
-        start = min(network.steps[first].earliest for first in network.first[:-1])
-        self._zero = self._seconds(start - leads)  # the second of the network that is 0 here
-        if "shift" not in boosts:
-            self._zero = min(self._zero, -network.origin)
-        self._big = self._seconds(whole.horizon) - self._zero + 1  # M
+        self._clock = Clock(network, "shift" in boosts)
+        self._big = self._clock.span  # M
+        self.floor, self.unit = 0, 1
+        self.largest = max(self._clock(network.steps[live[-1]].earliest) for live in network.live)
         self._limits = network if "m-decrease" in boosts else whole
         self._always = {s for s, link in Activities(network).link.items() if link.literal == ALWAYS}
         self._takes: dict[Move, Linear] = {}  # x
@@ -36,7 +44,7 @@ class MilpRoutes:
         for live in network.live:
             self._add_train(live)
         self._add_ties()
-        self._add_cost()
+        self._add_cost(most)
 
     def paths(self, values: Sequence[float]) -> list[Path]:
         paths = []
@@ -58,16 +66,14 @@ class MilpRoutes:
     def _seconds(self, ticks: int) -> int:
         return ticks >> self.network.shift
 
-    def _clock(self, ticks: int) -> int:
-        return self._seconds(ticks) - self._zero
-
     def _latest(self, step: int) -> int:
-        return min(self._clock(self._limits.steps[step].latest), self._big)
+        return self._clock(self._limits.steps[step].latest)
 
     def _add(self, row: Any) -> None:
         """Add a row. One with no columns left is dropped, or makes the model infeasible."""
         if not isinstance(row, bool):
             if any(row.expr.values()):
+                self.largest = max(self.largest, *map(abs, row.expr.values()))
                 self.model.add_constr(row)
                 return
             row = {"<": row.const <= 0, ">": row.const >= 0, "=": row.const == 0}[row.sense]
@@ -90,6 +96,8 @@ class MilpRoutes:
             for move in leaving:
                 self._takes[move] = model.add_var(var_type=mip.BINARY) if leaving[1:] else taken
                 self._moves[move] = model.add_var()
+                if leaving[1:] and "x-priority" in self._boosts:
+                    self._takes[move].branch_priority = 1
             if leaving[1:]:
                 self._add(mip.xsum(self._takes[move] for move in leaving) == taken)  # (7)
             if leaving:
@@ -112,26 +120,46 @@ class MilpRoutes:
         for one, other in self.network.couplings:
             self._add(self._sum(self._taken, one) == self._sum(self._taken, other))
 
-    def _add_cost(self) -> None:
-        costs = list(self._costs())
+    def _add_cost(self, most: int) -> None:
+        """(1), less `floor` and in whole units. Each price is rounded down, which only relaxes."""
+        costs = [*self._delay_costs(), *([] if self.network.minimax else self._route_costs())]
+        cap = max(most - self.floor, 0) + 1  # to pay this much once is already too dear
+        dearest = max((price for cost in costs for price, _ in cost), default=0)
+        self.unit = min(dearest, cap) // _DEAREST + 1
+        sums = [mip.xsum(min(p, cap) // self.unit * column for p, column in cost) for cost in costs]
         worst = self.model.add_var()
-        for cost in costs if self.network.minimax else ():
+        for cost in sums if self.network.minimax else ():
             self._add(worst >= cost)
-        total = mip.xsum([worst] if self.network.minimax else costs)
-        self.model.objective = mip.minimize(total)  # (1)
+        self.model.objective = mip.minimize(mip.xsum([worst] if self.network.minimax else sums))
 
-    def _costs(self) -> Iterator[Linear]:
+    def _delay_costs(self) -> Iterator[Cost]:
+        """Yield what each step costs by starting after its earliest time."""
         for step, start in self._start.items():
-            taken = self._taken[step]
-            for due, rate, jump in self.network.steps[step].terms:
-                delay, late, due = self.model.add_var(), 0, due - self._zero
-                self._add(delay >= start - due * taken)  # (8)
-                if jump:
+            taken, earliest = self._taken[step], self._seconds(self.network.steps[step].earliest)
+            for term in self.network.steps[step].terms:
+                delay = self.model.add_var()
+                self._add(
+                    delay >= start - self._clock.second(max(term.due, earliest)) * taken
+                )  # (8)
+                cost = [(term.rate, delay)]
+                if term.jump and term.due > earliest:
                     late = self.model.add_var(var_type=mip.BINARY)
-                    self._add(
-                        start <= (due - 1) * taken + max(self._latest(step) - due + 1, 0) * late
-                    )
-                yield rate * delay + jump * late
+                    limit = self._clock.second(term.due - 1)
+                    self._add(start <= limit * taken + max(self._latest(step) - limit, 0) * late)
+                    cost.append((term.jump, late))
+                yield [*cost, (term.cost(earliest), taken)] if self.network.minimax else cost
+
+    def _route_costs(self) -> list[Cost]:
+        """Return what each move adds to its train's least cost, and put those costs in `floor`."""
+        network, rest, costs = self.network, dict[int, int](), []
+        for live in network.live:
+            for step in reversed(live):
+                successors = network.steps[step].successors
+                least = min((rest[after] for after in successors), default=0)
+                costs.append([(rest[a] - least, self._takes[step, a]) for a in successors])
+                rest[step] = least + network.step_cost(step, network.steps[step].earliest)
+            self.floor += rest[live[0]]
+        return [[part for cost in costs for part in cost if part[0]]]
 
 
 def value_of(term: Linear, values: Sequence[float]) -> float:

@@ -24,7 +24,12 @@ def in_child(target: str, network: Network, board: Board, *arguments: object) ->
 
     def hear(news: tuple[str, Any]) -> None:
         kind, content = news
-        board.offer(content) if kind == "solution" else board.prove(*content)
+        if kind == "solution":
+            board.offer(content)
+        elif kind == "bound":
+            board.prove(*content)
+        else:
+            warnings.warn(content, RuntimeWarning, stacklevel=1)
 
     bare = evolve(board.aside(board.seconds_left), threads=board.threads)
     try:
@@ -59,7 +64,12 @@ def served(method: Callable[..., None]) -> Callable[..., Counter[str]]:
         board.deadline = time.perf_counter() + end - time.time()
         board.on_solution = lambda solution: tell(("solution", solution))
         board.on_progress = lambda _, bound: tell(("bound", (bound, board.proof)))
-        method(network, board, *arguments)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.filterwarnings("always", module=r"linectl\.")
+            method(network, board, *arguments)
+        if not board.solved:
+            for message in dict.fromkeys(str(each.message) for each in caught):
+                tell(("warning", message))
         tell(("bound", (board.bound, board.proof)))
         return board.statistics
 
