@@ -28,7 +28,10 @@ METHODS = {
     "recife-milp": Method("milp", lines=False, routed=True),
     "recife-cp": Method("cp", lines=False, routed=True),
     "roma": Method("heuristic", lines=False, routed=True, compiled=True),
+    "roma-2": Method("heuristic", lines=False, routed=True, compiled=True),
+    "roma-ari": Method("heuristic", lines=False, routed=True),
     "ari": Method("rule", lines=False, routed=True),
+    "on-time-first": Method("rule", lines=False, routed=True),
 }
 LINE = tuple(name for name, method in METHODS.items() if method.lines)
 AREA = tuple(name for name, method in METHODS.items() if method.routed)

@@ -48,8 +48,9 @@ def solve(
 ) -> "Result":
     """Return the conflict-free plan of least cost, or the best one found in `time_limit` seconds.
 
-    `objective` is "cost" or "max-knock-on". `alternatives` asks for that many next best plans, and
-    `price` for what the case's pins and closures cost; both share the time limit.
+    `objective` is "cost", "max-knock-on" or, for an Area, "total-knock-on". `alternatives` asks for
+    that many next best plans, and `price` for what the case's pins and closures cost; both share
+    the time limit.
 
     `threads` defaults to the cores available. `solver` and `separation` set up the MILP methods,
     and `as_printed` runs them as the paper prints them, with none of our speed-ups.
@@ -57,7 +58,7 @@ def solve(
     and `on_progress` each better cost or bound. Ctrl-C returns the best plan so far.
 
     An Area gives an AreaPlan, and a DisplibProblem a DisplibSolution. They have methods of their
-    own; `boosts` sets up recife-milp, and `psi` roma.
+    own; `boosts` sets up recife-milp, and `psi` the roma methods.
     """
     started = time.perf_counter()
     if not isinstance(warm_start, Plan | None):
@@ -68,7 +69,11 @@ def solve(
     values.one_of(method, "method", methods.LINE if is_line else methods.AREA)
     if values.as_flag(as_printed, "as_printed") and method not in methods.MILPS:
         raise InputError(f"as printed is for methods {' and '.join(methods.MILPS)}, not {method}")
-    values.one_of(objective, "objective", OBJECTIVES)
+    if is_line and objective == "total-knock-on":
+        raise InputError("objective total-knock-on is for control areas, not for a line")
+    values.one_of(
+        objective, "objective", OBJECTIVES if is_line else (*OBJECTIVES, "total-knock-on")
+    )
     alternatives = values.whole(alternatives, "alternatives", 0, MAX_ALTERNATIVES)
     if is_line and method in methods.RULES and (alternatives or objective != "cost"):
         wanted = "alternatives" if alternatives else f"objective {objective}"

@@ -18,7 +18,8 @@ def lost_time(case: Case, route: Route, at: int, arrival: int, departure: int) -
 def unhindered(case: Case, route: Route) -> tuple[PlannedStop, ...]:
     """Return a train's times with the line to itself: no other train, closure or pin.
 
-    It eases off to pass on time, rather than stand at a pass.
+    It eases off to pass on time, rather than stand at a pass. Between block signals it keeps to
+    its scheduled arrival, as a timetable may have it follow a slower train there.
     """
     stops: list[PlannedStop] = []
     arrival, now = route.entry, route.entry if case.now is None else case.now
@@ -32,6 +33,13 @@ def unhindered(case: Case, route: Route) -> tuple[PlannedStop, ...]:
         if visit.loss or case.slow_orders:
             departure += sum(lost_time(case, route, at, arrival, departure))
         arrival = max(departure + visit.run, now)
+        if (
+            case.line.signals
+            and at + 1 < len(route.visits)
+            and case.line.blocks[route.link(at)] > 1
+        ):
+            due = route.visits[at + 1].due
+            arrival = arrival if due is None else max(arrival, due)
     return tuple(stops)
 
 

@@ -10,6 +10,7 @@ from linectl.model import Case, Plan, Status
 from linectl.schedule.checker.judge import judge_plan
 from linectl.schedule.problem import Outcome, Schedule
 from linectl.schedule.translation import Translation
+from linectl.schedule.waiting_places import waits_moved_back
 from linectl.solving.checked import checked
 
 # Up to this many trains a method finds a deadlock at once by itself. Above, it is looked for first.
@@ -38,7 +39,7 @@ class LineSolve:
             ):
                 plan = self._no_plan(case, Status.INFEASIBLE)
                 return self._explained(plan.replace(proof="a part of the case has no plan"), stuck)
-            objective = OBJECTIVES[self._objective](Translation(case))
+            objective = OBJECTIVES[self._objective](self._translation(case))
 
             def report(schedule: Schedule) -> None:
                 if on_plan:
@@ -70,6 +71,15 @@ class LineSolve:
                     baseline = self.plan(free, 1 / (len(cases) - index), warm_start=plan)
                 plan = plan.replace(prices=(*plan.prices, price_of(lifted, plan, baseline)))
         return plan
+
+    def _translation(self, case: Case) -> Translation:
+        """A rule of thumb cancels trains only if there is no plan with all of them."""
+        if self._runner.method in methods.RULES and case.ties.cancellable:
+            whole = Translation(case, cancelling=False)
+            with self._runner.limited(0.5, on_schedule=None):
+                if rules_of_thumb.run("fcfs", whole, self._runner.settings).schedule:
+                    return whole
+        return Translation(case)
 
     def _best(self, objective: TotalCost) -> Answer:
         runner, translation = self._runner, objective.translation
@@ -122,9 +132,10 @@ class LineSolve:
         )
         if outcome.schedule is None:
             return plan
+        schedule = waits_moved_back(translation, outcome.schedule, objective.name != "cost")
         plan = plan.replace(
-            trains=translation.trains(outcome.schedule),
-            cancelled=translation.cancelled(outcome.schedule),
-            max_knock_on=objective.knock_on(outcome.schedule.times),
+            trains=translation.trains(schedule),
+            cancelled=translation.cancelled(schedule),
+            max_knock_on=objective.knock_on(schedule.times),
         )
         return checked(plan, *judge_plan(translation.case, plan))

@@ -132,15 +132,24 @@ def best_by_orders(case: Case, objective=total_cost):
 
 
 def needless_waits(plan):
-    """Return the stops at which one event could be a second sooner with no rule broken."""
-    found = []
+    """Return the stops that could be reached a second sooner, or left so for the next loop."""
+    found, line = [], plan.case.line
     for index, planned in enumerate(plan.trains):
-        for at, stop in enumerate(planned.stops):
-            for change in {"arrival": stop.arrival - 1}, {"departure": stop.departure - 1}:
-                stops = *planned.stops[:at], stop._replace(**change), *planned.stops[at + 1 :]
-                trains = list(plan.trains)
-                trains[index] = planned.replace(stops=stops)
-                faults = check(plan.case, plan.replace(trains=tuple(trains)))
-                if all(fault.kind == "plan" for fault in faults):  # only its cost is out of date
-                    found.append((planned.id, stop))
+        halts = [len(line.tracks[line.index[stop.station]] or ()) == 1 for stop in planned.stops]
+        for event in range(2 * len(halts)):
+            last = event
+            while last + 1 < 2 * len(halts) and (last % 2 or (last > event and halts[last // 2])):
+                last += 1
+            stops = [
+                stop._replace(
+                    arrival=stop.arrival - (event <= 2 * at <= last),
+                    departure=stop.departure - (event <= 2 * at + 1 <= last),
+                )
+                for at, stop in enumerate(planned.stops)
+            ]
+            trains = list(plan.trains)
+            trains[index] = planned.replace(stops=tuple(stops))
+            faults = check(plan.case, plan.replace(trains=tuple(trains)))
+            if all(fault.kind == "plan" for fault in faults):  # only its cost is out of date
+                found.append((planned.id, planned.stops[event // 2]))
     return found

@@ -23,7 +23,7 @@ def total_cost(case, times):
 def brute_force(case, objective=total_cost):
     """Return the least objective of any plan, or None. It must never fall as times rise."""
     costs = [
-        cost + sum(train.cancel_cost for train in cancelled)
+        sum((train.cancel_cost for train in cancelled), cost)
         for cancelled in _cancellations(case)
         if (cost := _running(case.without(train.id for train in cancelled), objective)) is not None
     ]

@@ -48,6 +48,31 @@ FULL = {
         {"cancel": "104"},
     ],
 }
+SIGNALLED = {
+    "format": "linectl-case/1",
+    "date": "2026-03-29",
+    "timezone": "Europe/Rome",
+    "arrival_gap": 60,
+    "stop_loss": 40,
+    "stations": [
+        {"id": "A", "tracks": 2},
+        {"id": "B", "tracks": 2, "headway": 30, "arrival_gap": 90},
+        {"id": "C", "tracks": 2},
+    ],
+    "links": [{"between": ["A", "B"], "blocks": 2, "headway": 20}],
+    "slow_orders": [{"link": ["B", "C"], "from": "08:00", "until": "09:00", "extra": 120}],
+    "trains": [
+        {
+            "id": "0000101",
+            **{"name": "101", "aliases": ["7101"], "stop_loss": 80, "cancel_cost": 5000},
+            "stops": [
+                {"station": "A", "departure": "08:00"},
+                {"station": "B", "arrival": "08:05", "pass": True, "stop_loss": 9},
+                {"station": "C", "arrival": "08:10", "not_after": "09:00", "estimated": True},
+            ],
+        }
+    ],
+}
 ABSENT = object()
 
 

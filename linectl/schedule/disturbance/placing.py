@@ -5,7 +5,7 @@ would put two trains on one track, or lock the line, the later one has waited fu
 """
 
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from itertools import accumulate, takewhile
 
 from linectl.model import (
@@ -39,12 +39,12 @@ _MOST_TOLD = 10
 Planner = Callable[[Case], Sequence[PlannedTrain]]  # any valid plan, or no trains if it has none
 
 
-def placed(case: Case, now: int, planner: Planner) -> Case:
+def placed(case: Case, now: int, planner: Planner, firm: Container[str] = ()) -> Case:
     """Return the case as it stands at `now`, without the trains that have finished by then.
 
     If any train has a reported position, none is placed and only the clock moves. Where the places
     might leave the case without a plan, `planner` is asked for one. If it has none, the trains are
-    placed by its plan for the whole case.
+    placed by its plan for the whole case. The `firm` trains take their places before the others.
     """
     reported = [route for route in case.routes if route.train.position]
     for route in reported:
@@ -59,7 +59,7 @@ def placed(case: Case, now: int, planner: Planner) -> Case:
         case = case.replace(now=None)
     times = _times(case)
     wanted = _steps(case, times, now)
-    steps, clear = _fitting(case, times, wanted, now)
+    steps, clear = _fitting(case, times, wanted, now, firm)
     then = _case_at(case, times, steps, now)
     deadlines = any(visit.not_after is not None for r in case.routes for visit in r.visits)
     bound = case.ties.waits or case.ties.follows or case.closures or case.line.signals or deadlines
@@ -124,7 +124,7 @@ def _steps(case: Case, times: Times, now: int) -> dict[int, int]:
 
 
 def _fitting(
-    case: Case, times: Times, wanted: dict[int, int], now: int
+    case: Case, times: Times, wanted: dict[int, int], now: int, firm: Container[str]
 ) -> tuple[dict[int, int], bool]:
     """Move trains back until each has a track, and can get off the line with those near it.
 
@@ -132,7 +132,7 @@ def _fitting(
     """
     steps = dict(wanted)
     running = [index for index, step in steps.items() if step != _OUTSIDE]
-    running.sort(key=lambda index: times[index][steps[index]])
+    running.sort(key=lambda i: (case.routes[i].train.id not in firm, times[i][steps[i]]))
     onward = {turn.inbound.route: turn.outbound.route for turn in case.ties.turns}
     ways = [_way(case, index, onward) for index in running]
     state: State = {}

@@ -50,7 +50,7 @@ def add_lost_time(events: Events) -> None:
     """
     case, earliest, choices = events.case, events.problem.earliest, events.problem.choices
     slow = {link: _slow_periods(orders) for link, orders in case.ties.slow_links.items()}
-    for route, arrivals in zip(case.routes, events.arrivals, strict=True):
+    for index, (route, arrivals) in enumerate(zip(case.routes, events.arrivals, strict=True)):
         for at, visit in enumerate(route.visits):
             if not (visit.loss or slow) or at + 1 == len(arrivals):
                 continue
@@ -62,7 +62,7 @@ def add_lost_time(events: Events) -> None:
             for start, until, extra in slow.get(route.link(at), ()):
                 if earliest[departure] < until:
                     misses = [Arc(ORIGIN, departure, until)]
-                    if earliest[departure] < start:
+                    if earliest[departure] < start or index in events.cancellable:
                         misses.append(Arc(departure, ORIGIN, 1 - start))
                     choices.append((Arc(departure, onward, visit.run + extra), *misses))
                     if visit.loss:

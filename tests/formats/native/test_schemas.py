@@ -9,8 +9,8 @@ import linectl
 from linectl import InputError
 from linectl.formats.native import case_json, plan_json, records
 from tests.support.data import DATA, LINES, needs_data
-from tests.support.documents import ABSENT, FULL, changed, paths
-from tests.support.random_cases import random_case, seeds
+from tests.support.documents import ABSENT, FULL, SIGNALLED, changed, paths
+from tests.support.random_cases import SIGNALLING, seeds, signalled_case
 
 
 def validator(name):
@@ -30,11 +30,12 @@ def test_the_case_schema_has_the_model_s_keys():
         assert set(part["properties"]) - {"format", "$schema"} == {*required, *optional}, name
 
 
-def test_the_schema_and_the_reader_agree_on_the_type_of_every_value():
-    CASE.validate(FULL)
-    for number, path in enumerate(paths(FULL)):
+@pytest.mark.parametrize("full", [FULL, SIGNALLED], ids=["plain", "signalled"])
+def test_the_schema_and_the_reader_agree_on_the_type_of_every_value(full):
+    CASE.validate(full)
+    for number, path in enumerate(paths(full)):
         for value in [ABSENT, None, True, -1.5, [[]], {"?": 1}][number % 2 :: 2]:
-            document = changed(FULL, path, value)
+            document = changed(full, path, value)
             try:
                 case_json.from_document(document)
             except InputError:
@@ -47,8 +48,9 @@ def test_the_schema_and_the_reader_agree_on_the_type_of_every_value():
 @settings(max_examples=25)
 @given(seeds)
 def test_what_is_written_fits(seed):
-    case = random_case(seed)
+    case = signalled_case(seed, (*SIGNALLING, "cancelling")[: seed % 7])
     CASE.validate(case_json.to_document(case))
+    assert case_json.from_document(case_json.to_document(case)) == case
     objective = "max-knock-on" if seed % 2 else "cost"
     plan = linectl.solve(case, threads=1, objective=objective, alternatives=1, price=True)
     PLAN.validate(plan_json.to_document(plan))

@@ -54,7 +54,7 @@ def test_a_meet_on_time_is_no_wait():
         ),
         (
             Case(line(1, 1, 1), [train("t", "AB", 0), train("u", "CB", 10)], station_headway=30),
-            [("u", "before B", 110, 130, "for t to free a track")],
+            [("u", "at C", 10, 30, "for t to free a track at B")],
         ),
         (
             alone(closures=[TrackClosure("A", "1", start=-5, until=40)]),

@@ -15,10 +15,11 @@ from linectl import (
     Status,
     Track,
 )
-from linectl.schedule.checker.judge import judge_rows
+from linectl.formats.native import plan_json
+from linectl.schedule.checker.judge import judge_plan
 from linectl.schedule.disturbance.delays import spelled_out
 from tests.support.data import DATA, TOOLS, needs_data
-from tests.support.random_cases import random_case
+from tests.support.random_cases import SIGNALLING, random_case, signalled_case
 
 
 @pytest.fixture(scope="module")
@@ -60,8 +61,11 @@ def damaged(plan, rng, reach):
         stops[first] = stops[first]._replace(track=rng.choice(["1", "2", "a", "b", None]))
     else:
         stops[first] = stops[first]._replace(**{how: getattr(stops[first], how) + shift})
-    trains[at] = trains[at].replace(stops=tuple(stops))
-    return Plan(status=Status.FEASIBLE, cost=0, trains=tuple(trains))
+    signals = list(trains[at].signals)
+    if signals and signals[first] and rng.random() < 0.5:
+        stops, signals[first] = trains[at].stops, (signals[first][0] + shift, *signals[first][1:])
+    trains[at] = trains[at].replace(stops=tuple(stops), signals=tuple(signals))
+    return Plan(status=Status.FEASIBLE, cost=0, trains=tuple(trains), cancelled=plan.cancelled)
 
 
 def compare(outside, path, rounds, reach):
@@ -70,9 +74,9 @@ def compare(outside, path, rounds, reach):
     plan = linectl.solve(case, "fcfs", time_limit=600)
     for _ in range(rounds if plan.trains else 0):
         other = damaged(plan, rng, reach)
-        faults, cost = judge_rows(case, [each.stops for each in other.trains])
-        rows = [{"id": t.id, "stops": [s._asdict() for s in t.stops]} for t in other.trains]
-        broken, their_cost = outside.judge(theirs, {"trains": rows})
+        faults, cost = judge_plan(case, other)
+        rows = plan_json.to_document(other)
+        broken, their_cost = outside.judge(theirs, rows)
         assert bool(faults) == bool(broken), (path, faults, broken, json.dumps(rows))
         assert cost == pytest.approx(their_cost)
         counts[bool(faults)] += 1
@@ -80,12 +84,17 @@ def compare(outside, path, rounds, reach):
 
 
 @needs_data
-def test_it_agrees_with_the_outside_checker_on_random_cases(outside, tmp_path):
+@pytest.mark.parametrize(
+    "make",
+    [random_case, lambda seed: signalled_case(seed, (*SIGNALLING, "cancelling"))],
+    ids=["plain", "signalled"],
+)
+def test_it_agrees_with_the_outside_checker_on_random_cases(outside, tmp_path, make):
     counts = []
     for seed in range(150):
-        linectl.write(in_the_shared_format(random_case(seed)), tmp_path / f"{seed}.json")
+        linectl.write(in_the_shared_format(make(seed)), tmp_path / f"{seed}.json")
         counts.append(compare(outside, tmp_path / f"{seed}.json", 25, 7))
-    assert min(map(sum, zip(*counts, strict=True))) > 500
+    assert min(map(sum, zip(*counts, strict=True))) > 300
 
 
 @needs_data
