@@ -91,6 +91,12 @@ def optimize(
     return result
 
 
+def violated(row: Row, values: Sequence[float]) -> bool:
+    """Whether a node's values break a row by more than the solver's noise."""
+    excess: float = row.const + sum(rate * values[column.idx] for column, rate in row.expr.items())
+    return {"<": excess, ">": -excess, "=": abs(excess)}[row.sense] > 1e-4
+
+
 def _result(model: Model, status: Any, cutoff: float) -> Result:
     states = mip.OptimizationStatus
     if status in (states.INFEASIBLE, states.INT_INFEASIBLE, states.CUTOFF):

@@ -25,6 +25,7 @@ Source = str | os.PathLike[str] | Case | Area | DisplibProblem
 Sources = Source | Iterable[Source] | Mapping[str, Source]
 
 _SUFFIXES = (".json", ".xml", ".xlsx", ".xls", ".ods", ".zip")
+_LATER_KEYS = ("waiting='anywhere', ", ", diversions=()")  # older journals' marks lack these
 
 
 class Entry(NamedTuple):
@@ -37,7 +38,10 @@ class Entry(NamedTuple):
     def fingerprint(self) -> str:
         if isinstance(self.case, Case):
             return fingerprint(self.case)
-        return hashlib.sha256(repr(self.case).encode(errors="replace")).hexdigest()[:24]
+        text = repr(self.case)
+        for default in _LATER_KEYS if isinstance(self.case, Area) else ():
+            text = text.replace(default, "")
+        return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:24]
 
     def train_counts(self) -> dict[str, int]:
         """Count the trains, and those that enter late or cannot make their next arrival."""

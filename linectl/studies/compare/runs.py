@@ -7,7 +7,8 @@ from contextlib import closing
 from typing import Any, NamedTuple
 
 from linectl import methods as known
-from linectl.decomposition.supervision import supervisor
+from linectl.decomposition.as_printed import supervisor as printed
+from linectl.decomposition.supervision import supervisor as tuned
 from linectl.formats.common.files import PathLike
 from linectl.methods import LINE
 from linectl.milp.options import checked_separation
@@ -39,6 +40,7 @@ def compare(
     *,
     solver: str = "cbc",
     separation: str | None = None,
+    as_printed: bool = False,
     seed: int = 0,
     output: PathLike | None = None,
     restart: bool = False,
@@ -50,23 +52,28 @@ def compare(
     """Solve every case by every method, each on one thread and within `time_limit` seconds.
 
     `cases` holds cases, their paths and folders of them, or maps names to cases and paths. Other
-    keywords go to `read`. `methods` defaults to compact and noncompact. `output` is a CSV file that
-    grows as runs end; a later call resumes from it, unless `restart`. `workers` and `scheduler` are
-    as for `study`. `on_run` gets each new run, how many have ended, and how many there are.
+    keywords go to `read`. `methods` defaults to compact and noncompact, and `as_printed` applies
+    to those two. `output` is a CSV file that grows as runs end; a later call resumes from it,
+    unless `restart`. `workers` and `scheduler` are as for `study`. `on_run` gets each new run, how
+    many have ended, and how many there are.
 
     A case that cannot be read or solved gets the status "error", and the others go on. Raises
     Disagreement, once everything is run and written, if a plan beats another method's proof.
     """
-    options = {
+    options: dict[str, Any] = {
         "time_limit": values.number(time_limit, "the time limit"),
         "solver": solver,
-        "separation": checked_separation(solver, separation),
+        "separation": checked_separation(solver, separation, as_printed),
         "seed": values.whole(seed, "the seed", 0, 2**32 - 1),
     }
     found = entries(cases, reading)
     names = _method_names(methods, found)
+    if values.as_flag(as_printed, "as_printed"):
+        if set(names).isdisjoint(_MILPS):
+            raise InputError(f"as printed is for methods {' and '.join(_MILPS)}")
+        options["as_printed"] = True  # only then, so that a journal without the key resumes
     if scheduler is None and not set(names).isdisjoint(_MILPS):
-        _warm_up("noncompact", solver)  # a missing solver is refused once, and at once
+        _warm_up("noncompact", options)  # a missing solver is refused once, and at once
     tasks = [
         _Task((row, column, mark), entry, method)
         for row, (entry, mark) in enumerate((entry, entry.fingerprint()) for entry in found)
@@ -113,11 +120,12 @@ def _method_names(methods: str | Iterable[str] | None, found: list[Entry]) -> li
     return names
 
 
-def _warm_up(method: str, solver: str) -> None:
+def _warm_up(method: str, options: dict[str, Any]) -> None:
     """Load before the clock starts, so that a method's first run is timed like its others."""
     importlib.import_module("linectl.desk.impasse")
     if method in _MILPS:
-        supervisor.load(solver, method == "compact", time.perf_counter() + _LOAD_SECONDS)
+        load = printed.load if options.get("as_printed") else tuned.load
+        load(options["solver"], method == "compact", time.perf_counter() + _LOAD_SECONDS)
 
 
 def _record(options: dict[str, Any], task: _Task) -> Record:
@@ -125,8 +133,10 @@ def _record(options: dict[str, Any], task: _Task) -> Record:
     case, progress = task.entry.case, list[Progress]()
     if case is None:
         return _failed(task, str(task.entry.error))
+    if task.method not in _MILPS:
+        options = options | {"as_printed": False}
     try:
-        _warm_up(task.method, options["solver"])
+        _warm_up(task.method, options)
         plan = solve(case, task.method, threads=1, on_progress=progress.append, **options)
     except InputError as error:
         return _failed(task, str(error))
