@@ -29,15 +29,19 @@ def refuse_line_options(
 def show_plan(
     problem: Area | DisplibProblem, plan: Plan, showing: Showing, output: str | None
 ) -> None:
-    print_lines(area_text.plan_lines(problem, plan), is_stdout(output))
-    _draw(problem, plan, showing)
+    try:
+        print_lines(area_text.plan_lines(problem, plan), is_stdout(output))
+    finally:  # a closed pipe must not cost the picture
+        _draw(problem, plan, showing)
 
 
 def show_check(problem: Area | DisplibProblem, plan: Plan | None, showing: Showing) -> bool:
     """Show a plan's faults or the coming conflicts, and return whether there are any."""
     faults = check(problem, plan)
-    print_lines(area_text.check_lines(problem, plan, faults, most_rows()))
-    _draw(problem, plan, showing)
+    try:
+        print_lines(area_text.check_lines(problem, plan, faults, most_rows()))
+    finally:
+        _draw(problem, plan, showing)
     return bool(faults)
 
 

@@ -30,10 +30,24 @@ _WAYS_OUT = "Choose another file, or discard it with --restart"
 
 
 def fingerprint(case: Case) -> str:
-    """Return a text that differs between any two cases whose results may differ."""
+    """Return a text that differs between any two cases whose results may differ.
+
+    What changes no result is left out, so a journal outlives a reader that learns to fill it in.
+    """
     document = case_json.to_document(case)
-    document.pop("name", None)
+    _drop(document, "name", "date", "timezone")
+    for train in document["trains"]:
+        _drop(train, "name", "aliases")
+        losses = (each.get("stop_loss") for each in (document, train, *train["stops"]))
+        idle = ("estimated",) if any(losses) else ("estimated", "pass")
+        for stop in train["stops"]:
+            _drop(stop, *idle)
     return hashlib.sha256(json.dumps(document, sort_keys=True).encode()).hexdigest()[:24]
+
+
+def _drop(record: Record, *keys: str) -> None:
+    for key in keys:
+        record.pop(key, None)
 
 
 def journal_path(table: PathLike) -> Path:

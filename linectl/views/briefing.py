@@ -5,12 +5,19 @@ from typing import NamedTuple
 
 from linectl import methods
 from linectl.formats.common.notices import counted
-from linectl.model import Case, Plan, Status, clock
-from linectl.schedule.account.encounters import Encounter
-from linectl.schedule.account.runs import Account
+from linectl.model import CancelPin, Case, Plan, Status, clock
+from linectl.schedule.account.encounters import Encounter, timetable
+from linectl.schedule.account.runs import Account, Loss
 from linectl.schedule.checker.forecast import forecast
 from linectl.schedule.checker.judge import Conflict, judge
+from linectl.views.names import described
+from linectl.views.overlay import Overlay
 from linectl.views.text import amount, length, share
+
+_NO_MARGINS = (
+    "No margins are set, so trains may follow within a second. "
+    "--headway, --arrival-gap and --stop-loss set them."
+)
 
 
 class Finding(NamedTuple):
@@ -21,38 +28,87 @@ class Finding(NamedTuple):
     what: str
 
 
+class Cancelled(NamedTuple):
+    """A train that does not run. `cost` is None where the case says so, and not the plan."""
+
+    id: str
+    label: str
+    run: str  # such as "07:20:00 Lowmouth to Highdale"
+    cost: float | None
+
+
+class Lost(NamedTuple):
+    """Running time that a train loses on the link that it enters at `start`."""
+
+    train: str
+    start: int
+    seconds: int
+    where: str
+    why: str
+
+
 class Briefing:
     """A case with its plan. Without a plan, or with one that has no times, nobody acts.
 
     A `solved` plan comes straight from `solve`, which has checked it. Any other is judged here.
     """
 
-    def __init__(self, case: Case, plan: Plan | None = None, solved: bool = False) -> None:
+    def __init__(
+        self,
+        case: Case,
+        plan: Plan | None = None,
+        solved: bool = False,
+        overlay: Overlay | None = None,
+    ) -> None:
         self.case, self.plan, self._solved = case, plan, solved
+        self.overlay = overlay or Overlay()
         self.planned = plan is not None and plan.status in (Status.OPTIMAL, Status.FEASIBLE)
 
     @cached_property
     def account(self) -> Account:
         return Account(self.case, self.plan if self.planned else None)
 
+    @property
+    def labels(self) -> dict[str, str]:
+        """What to call each train, by its id."""
+        return self.account.labels
+
     @cached_property
     def conflicts(self) -> list[Finding]:
         """The conflicts if nobody acts, by time."""
-        directions = {route.train.id: route.direction for route in self.case.routes}
-        findings = []
-        for conflict in forecast(self.case):
-            what = conflict.message
-            if conflict.kind == "link" and len(conflict.trains) > 2:
-                what = "a jam"
-            elif conflict.kind == "link":
-                one, other = (directions[train] for train in conflict.trains)
-                what = "following too closely" if one == other else "head-on"
-            elif conflict.kind == "station":
-                what = "no track free"
-            elif conflict.kind == "closure":
-                what = "the link is closed"
-            findings.append(Finding(conflict, self._where(conflict), what))
-        return findings
+        found = forecast(self.case)
+        return [Finding(each, self._where(each), _nature(self.case, each)) for each in found]
+
+    @cached_property
+    def cancelled(self) -> list[Cancelled]:
+        """The trains that the plan cancels, and then those that the case does."""
+        case, names, found = self.case, self.account.names, []
+        pinned = (pin.train for pin in case.pins if isinstance(pin, CancelPin))
+        for name in dict.fromkeys((*self.account.cancelled, *pinned)):
+            route = case.ties.route(name)
+            first, *_, last = timetable(case, route)
+            run = f"{clock(first.departure)} {names[first.station]} to {names[last.station]}"
+            cost = route.train.cancel_cost if name in self.account.cancelled else None
+            found.append(Cancelled(name, self.labels[name], run, cost))
+        return found
+
+    @cached_property
+    def losses(self) -> list[Lost]:
+        """Each of the account's losses, in words."""
+        return [self._lost(loss) for loss in self.account.losses]
+
+    @property
+    def no_margins(self) -> str | None:
+        """The warning for a case in which nothing keeps two trains more than a second apart."""
+        line = self.case.line
+        apart = any(line.link_headways) or any(line.arrival_gaps) or max(line.station_headways) > 1
+        return None if apart or len(self.case.routes) < 2 else _NO_MARGINS
+
+    @property
+    def restrictions(self) -> str:
+        """A heading for the case's pins and closures."""
+        kinds = [kind for kind in ("pins", "closures") if getattr(self.case, kind)]
+        return " and ".join(kinds).capitalize()
 
     @cached_property
     def faults(self) -> list[Conflict]:
@@ -88,9 +144,13 @@ class Briefing:
     @property
     def size(self) -> str:
         case = self.case
-        parts = [counted(len(case.routes), "train"), counted(len(case.stations), "station")]
-        if cancelled := len(case.trains) - len(case.routes):
+        gone = set(self.plan.cancelled if self.plan else ())
+        running = sum(route.train.id not in gone for route in case.routes)
+        parts = [counted(running, "train"), counted(len(case.stations), "station")]
+        if cancelled := len(case.trains) - running:
             parts[0] += f" and {cancelled:,} cancelled"
+        if case.line.signals:
+            parts.append(counted(case.line.signals, "block signal"))
         return ", ".join(parts) + ("" if case.now is None else f", now {clock(case.now)}")
 
     @property
@@ -118,13 +178,20 @@ class Briefing:
 
     @property
     def delays(self) -> str:
-        """The final delays in a sentence."""
+        """The plan's cancellations, if it has any, and the final delays."""
+        if count := len(self.account.cancelled):
+            gone = f"{counted(count, 'train')} {'is' if count == 1 else 'are'} cancelled."
+            return f"{gone} {self._lateness('other ')}" if self.account.runs else gone
+        return self._lateness()
+
+    def _lateness(self, other: str = "") -> str:
         runs = self.account.runs
         late = [run for run in runs if run.delay]
         if not late:
-            return "Every train ends on time."
+            return f"Every {other}train ends on time."
         total, knock_on = sum(run.delay for run in late), sum(run.knock_on for run in late)
-        ends = f"{len(late):,} of {counted(len(runs), 'train')} end{'s' * (len(late) == 1)} late"
+        trains = counted(len(runs), f"{other}train")
+        ends = f"{len(late):,} of {trains} end{'s' * (len(late) == 1)} late"
         if not self.planned:
             return f"{ends} even if unhindered, by {length(total)} in all."
         part = length(knock_on) if knock_on else "none"
@@ -132,15 +199,45 @@ class Briefing:
 
     def told(self, encounter: Encounter) -> str:
         """Return a meet or an overtake as a sentence, with its place in the timetable."""
-        names, one, other = self.account.names, encounter.one, encounter.other
+        names = self.account.names
+        one, other = self.labels[encounter.one], self.labels[encounter.other]
         what = f"{one} meets {other}" if encounter.kind == "meet" else f"{one} overtakes {other}"
         text = f"{what} at {names[encounter.station]}"
         if encounter.timetabled is None:
             return f"{text} (not in the timetable)"
         return f"{text}, not at {names[encounter.timetabled]}" if encounter.moved else text
 
+    def described(self, restriction: object) -> str:
+        """Return a pin, a closure or the like in words, with its trains' names."""
+        return described(restriction, self.labels)
+
+    def _lost(self, loss: Loss) -> Lost:
+        line, names = self.case.line, self.account.names
+        onward = line.ids[line.index[loss.station] + self.case.ties.route(loss.train).direction]
+        here = names[loss.station]
+        why = f"stopped at {here}, not run through" if loss.cause == "stop" else "slow order"
+        return Lost(loss.train, loss.start, loss.seconds, f"{here}–{names[onward]}", why)
+
     def _where(self, conflict: Conflict) -> str:
         return "–".join(self.account.names[station] for station in conflict.stations)
+
+
+def _nature(case: Case, conflict: Conflict) -> str:
+    """Return a forecast conflict in a few words, which leave out its trains, place and time."""
+    if conflict.kind == "link" and len(conflict.trains) > 2:
+        what = "a jam"
+    elif conflict.kind == "link":
+        one, other = (case.ties.route(train).direction for train in conflict.trains)
+        what = "following too closely" if one == other else "head-on"
+    elif conflict.kind == "station":
+        what = (
+            "arriving too close together" if "arrival gap" in conflict.message else "no track free"
+        )
+    elif conflict.kind == "closure":
+        what = "the link is closed"
+    else:
+        return conflict.message
+    return f"{what} (by an estimated time)" if conflict.estimated else what
 
 
 def outcome(plan: Plan) -> str:

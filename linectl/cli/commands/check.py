@@ -21,14 +21,14 @@ def command(
 ) -> None:
     """List the conflicts if nobody acts, or judge a plan.
 
-    Give a plan the same reading and overruling flags as the solve that made it.
+    Give a plan the same delays, margins, pins and closures as the solve that made it.
     Exit codes: 0 nothing to report, 1 conflicts or a plan that is not valid, 2 bad input.
     """
     showing.check_paths({"CASE": source, "PLAN": plan_path})
-    case = reading.read_any(source)
+    case = overruling.read_any(reading, source)
     plan = None if plan_path is None else formats.read_plan(plan_path)
     if isinstance(case, Case):
-        found = showing.checked(overruling.apply(case), plan)
+        found = showing.checked(case, plan)
     else:
         from linectl.cli import areas
 

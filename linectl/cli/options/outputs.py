@@ -13,6 +13,7 @@ from linectl.model import Case, InputError, Plan
 from linectl.model.errors import within
 from linectl.views.briefing import Briefing
 from linectl.views.options import Window, graph_format, time_window
+from linectl.views.overlay import Overlay
 from linectl.views.terminal import plan as terminal
 
 _ROWS_ON_A_TERMINAL = 20
@@ -46,20 +47,32 @@ class Showing(NamedTuple):
             files.check_writable(self.report)
         check_distinct(read, {**(written or {}), "--graph": self.graph, "--report": self.report})
 
-    def solved(self, case: Case, plan: Plan, alternatives: int, output: str | None) -> None:
+    def solved(
+        self,
+        case: Case,
+        plan: Plan,
+        alternatives: int,
+        output: str | None,
+        overlay: Overlay | None = None,
+    ) -> None:
         """Show the result of a solve, whose plan has gone to `output`."""
-        briefing, aside = Briefing(case, plan, solved=True), is_stdout(output)
-        print_lines(terminal.plan_lines(briefing, most_rows(), alternatives), aside)
-        self._write(briefing)
+        briefing = Briefing(case, plan, solved=True, overlay=overlay)
+        self._show(briefing, terminal.plan_lines(briefing, most_rows(), alternatives), output)
 
     def checked(self, case: Case, plan: Plan | None) -> bool:
         """Show a plan's faults or a case's conflicts, and return whether there are any."""
         briefing = Briefing(case, plan)
-        print_lines(terminal.check_lines(briefing, most_rows()))
-        self._write(briefing)
+        self._show(briefing, terminal.check_lines(briefing, most_rows()))
         return bool(briefing.conflicts if plan is None else briefing.faults)
 
-    def _write(self, briefing: Briefing) -> None:
+    def _show(self, briefing: Briefing, lines: list[str], output: str | None = None) -> None:
+        try:
+            print_lines(lines, is_stdout(output))
+        finally:  # a closed pipe must not cost the files
+            self.write(briefing)
+
+    def write(self, briefing: Briefing) -> None:
+        """Write the graph and the report, if they are asked for."""
         if self.graph is not None:
             from linectl.views.graph.picture import write_graph
 
@@ -117,7 +130,4 @@ def is_stdout(path: str | None) -> bool:
 
 def print_lines(lines: list[str], to_stderr: bool = False) -> None:
     plain = bool(os.environ.get("NO_COLOR")) or os.environ.get("TERM") == "dumb"
-    try:
-        click.echo("\n".join(lines), err=to_stderr, color=False if plain else None)
-    except BrokenPipeError:  # `| head` has seen enough; the files and the exit code still count
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    click.echo("\n".join(lines), err=to_stderr, color=False if plain else None)

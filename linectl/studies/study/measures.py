@@ -10,12 +10,14 @@ from linectl.schedule.account.runs import Account
 
 # Of the whole line. All but the cost and the two shares are in seconds.
 TOTALS = ("cost", "punctuality", "arrival_punctuality", "delay", "knock_on", "max_knock_on")
+CANCELLED = "cancelled"  # one more, the number of trains, in a study in which a plan may cancel
 
 # By train, station or section, in seconds: each lists only what is not 0.
 PARTS = (
     "train_delay",
     "train_knock_on",
     "train_unpunctual",
+    "train_cancelled",
     "station_knock_on",
     "station_waiting",
     "section_waiting",
@@ -40,7 +42,10 @@ def sections(case: Case, base: Case) -> list[str]:
 
 
 def measures(case: Case, plan: Plan, punctual: int, names: Sequence[str]) -> dict[str, Any]:
-    """Return `TOTALS` and `PARTS`. `names` holds each link's section."""
+    """Return `TOTALS` and `PARTS`. `names` holds each link's section.
+
+    A train that the plan cancels is not punctual anywhere, and has no delay.
+    """
     account = Account(case, plan)
     parts: dict[str, Counter[str]] = {name: Counter() for name in PARTS}
     runs = [run for run in account.runs if run.final is not None]
@@ -57,14 +62,22 @@ def measures(case: Case, plan: Plan, punctual: int, names: Sequence[str]) -> dic
                 if call.knock_on:
                     parts["station_knock_on"][call.station] += call.knock_on
                     worst = max(worst, call.knock_on)
+    timed = len(runs)
+    for name in account.cancelled:
+        parts["train_cancelled"][name] = 1
+        due = [visit.station for visit in case.ties.route(name).visits if visit.due is not None]
+        parts["train_unpunctual"][name] = int(bool(due))
+        arrivals.update(case.line.ids[station] for station in due)
+        timed, late_arrivals = timed + bool(due), late_arrivals + len(due)
     _add_waits(account, names, parts)
     return {
         "cost": plan.cost,
-        "punctuality": _share_left(parts["train_unpunctual"].total(), len(runs)),
+        "punctuality": _share_left(parts["train_unpunctual"].total(), timed),
         "arrival_punctuality": _share_left(late_arrivals, arrivals.total()),
         "delay": parts["train_delay"].total(),
         "knock_on": parts["train_knock_on"].total(),
         "max_knock_on": worst,
+        CANCELLED: len(account.cancelled),
         **{name: dict(+part) for name, part in parts.items()},
     }
 
@@ -75,12 +88,15 @@ def _add_waits(account: Account, names: Sequence[str], parts: dict[str, Counter[
     routes = {route.train.id: route for route in case.routes}
     for wait in account.waits:
         route = routes[wait.train]
-        station = route.visits[wait.visit].station
-        if wait.cause not in ("hold", "closure", "none"):
+        station = case.line.index[wait.ahead or wait.station]  # where the cause is
+        if wait.signal and not wait.ahead and wait.cause in ("opposing", "following"):
+            station -= route.direction  # the next block of the link that it is on
+        halt = len(case.line.tracks[station] or ()) == 1
+        if wait.cause not in ("hold", "closure", "slow_order", "none"):
             parts["station_waiting"][wait.station] += wait.seconds
         if wait.cause in ("opposing", "following"):
             parts["section_waiting"][names[station - (route.direction < 0)]] += wait.seconds
-        elif wait.cause == "track" and wait.visit and len(case.line.tracks[station] or ()) == 1:
+        elif wait.cause == "track" and halt and station != route.visits[0].station:
             parts["section_waiting"][names[station - (route.direction > 0)]] += wait.seconds
 
 

@@ -19,7 +19,7 @@ from linectl.model.errors import quoted
 from linectl.processes.pool import Lost, run_all, uninterrupted
 from linectl.solve import solve
 from linectl.studies.journal import Journal, Record, fingerprint
-from linectl.studies.study.measures import measures, sections
+from linectl.studies.study.measures import CANCELLED, measures, sections
 from linectl.studies.study.scenarios import (
     DEFAULT_DISTRIBUTION,
     DEFAULT_SHARE,
@@ -93,7 +93,9 @@ def study(
     keys = [(number, variant) for number in range(1, count + 1) for variant in variants]
     lost: dict[tuple[int, int], Record] = {}
     run_all(_solved, job, [], workers, scheduler).close()  # bad options must touch no file
-    with Journal(output, _identity(job), COLUMNS, restart) as journal:
+    cancelling = any(variant.ties.cancellable for _, variant in job.variants)
+    columns = (*COLUMNS, CANCELLED) if cancelling else COLUMNS
+    with Journal(output, _identity(job), columns, restart) as journal:
         tasks = [key for key in keys if key not in journal.records]
         resumed = len(keys) - len(tasks)
         with closing(run_all(_solved, job, tasks, workers, scheduler)) as results:
@@ -116,6 +118,7 @@ def study(
             sections(variant, case),
             records[index::step],
             records[::step] if index else (),
+            cancelling,
         )
         for index, (name, variant) in enumerate(job.variants)
     )

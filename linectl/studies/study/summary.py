@@ -10,8 +10,9 @@ from linectl.formats.common import files
 from linectl.formats.common.files import PathLike
 from linectl.formats.common.sheets import Value, csv_text
 from linectl.model import Case
+from linectl.schedule.account.runs import Account
 from linectl.studies.study.estimates import Estimate, estimate
-from linectl.studies.study.measures import TOTALS
+from linectl.studies.study.measures import CANCELLED, TOTALS
 
 Record = Mapping[str, Any]
 Estimates = Mapping[str, Mapping[str, Estimate]]  # by train, station or section, then by measure
@@ -39,6 +40,7 @@ class Summary:
     stations: Estimates = field(repr=False)
     sections: Estimates = field(repr=False)
     rows: tuple[Record, ...] = field(repr=False)  # by scenario, as in the table of results
+    labels: Mapping[str, str] = field(factory=dict, repr=False, eq=False)  # trains' names, by id
 
 
 def summarise(
@@ -47,15 +49,21 @@ def summarise(
     sections: Sequence[str],
     records: Sequence[Record],
     base: Sequence[Record] = (),
+    cancelling: bool = False,
 ) -> Summary:
-    """`base` holds the records of the unchanged case, scenario by scenario."""
+    """`base` holds the records of the unchanged case, scenario by scenario.
+
+    `cancelling` says that a plan may cancel trains in some variant of the study.
+    """
+    more = (CANCELLED,) * cancelling
+    totals, columns = (*TOTALS, *more), (*COLUMNS, *more)
     solved = [record for record in records if record.get("cost") is not None]
     pairs = [
         pair
         for pair in zip(records, base, strict=False)
         if all(record.get("cost") is not None for record in pair)
     ]
-    trains = [route for route in case.routes if any(v.due is not None for v in route.visits)]
+    trains = [r.train.id for r in case.routes if any(v.due is not None for v in r.visits)]
 
     def by_place(kind: str, names: Iterable[str], *measures: str) -> Estimates:
         return {
@@ -66,12 +74,13 @@ def summarise(
     return Summary(
         name=name,
         statuses=dict(Counter(record["status"] for record in records)),
-        totals={key: _total(solved, key) for key in TOTALS if solved},
-        change={key: estimate([a[key] - b[key] for a, b in pairs]) for key in TOTALS if pairs},
-        trains=by_place("train", (r.train.id for r in trains), "punctuality", "delay", "knock_on"),
+        totals={key: _total(solved, key) for key in totals if solved},
+        change={key: estimate([a[key] - b[key] for a, b in pairs]) for key in totals if pairs},
+        trains=by_place("train", trains, "punctuality", "delay", "knock_on", *more),
         stations=by_place("station", case.line.ids, "knock_on", "waiting"),
         sections=by_place("section", dict.fromkeys(sections), "waiting"),
-        rows=tuple({column: record.get(column) for column in COLUMNS} for record in records),
+        rows=tuple({column: record.get(column) for column in columns} for record in records),
+        labels=Account(case).labels,
     )
 
 

@@ -5,17 +5,23 @@ from collections.abc import Callable
 from itertools import count, islice, pairwise
 
 from linectl import formats
+from linectl.formats import margins
 from linectl.formats.common import cells
-from linectl.model import CancelPin, Case, InputError, Station, Stop, Track, Train
+from linectl.model import CancelPin, Case, InputError, Link, Station, Stop, Track, Train, values
 from linectl.model.errors import quoted, suggestion, within
 from linectl.model.limits import MAX_TRACKS
 
 FORMS = {
     "tracks": "tracks:STATION=COUNT",
     "double-track": "double-track:STATION,STATION",
+    "blocks": "blocks:STATION,STATION=COUNT",
     "headway": "headway:TIME",
+    "arrival-gap": "arrival-gap:TIME",
+    "stop-loss": "stop-loss:TIME",
+    "slow": "slow:STATION,STATION,FROM,UNTIL,EXTRA",
     "shift": "shift:TRAIN=TIME",
     "cancel": "cancel:TRAIN",
+    "cancel-cost": "cancel-cost:COST",
 }
 
 
@@ -38,25 +44,9 @@ def changed(case: Case, text: str) -> Case:
         return case
 
 
-def _station(case: Case, typed: str) -> int:
-    """Find a station by id or name, or by the first words of just one."""
-    names = cells.Names(case.line.ids, [(s.name, s.id) for s in case.stations if s.name])
-    begun = [id for id in case.line.ids if cells.fold(id).startswith(cells.fold(typed) + " ")]
-    if len(begun) == 1 and names.get(typed) is None:
-        return case.line.index[begun[0]]
-    return case.line.index[names.find(typed.strip(), "station", "on the line")]
-
-
-def _train(case: Case, typed: str) -> str:
-    return cells.Names(train.id for train in case.trains).find(
-        typed.strip(), "train", "in the case"
-    )
-
-
 def _tracks(case: Case, text: str) -> Case:
     name, _, typed = text.rpartition("=")
-    place = _station(case, name)
-    old = case.stations[place]
+    old = case.stations[case.line.index[margins.find_station(case, name)]]
     if cells.fold(typed) == "unlimited":
         new = old.replace(tracks="unlimited")
     elif typed.strip().isdecimal() and len(typed) < 9 and 0 < int(typed) <= MAX_TRACKS:
@@ -97,30 +87,62 @@ def _refitted(train: Train, old: Station, new: Station) -> Train:
     return train.replace(stops=map(refit, train.stops), position=position)
 
 
-def _double_track(case: Case, text: str) -> Case:
+def _stretch(case: Case, text: str, kind: str) -> list[tuple[str, str]]:
+    """Return the links between two stations, given with a comma between them."""
     cuts = [at for at, letter in enumerate(text) if letter == ","]  # a name may hold one itself
-    error = InputError(f"write {FORMS['double-track']}, with two different stations")
+    error = InputError(f"write {FORMS[kind]}")
     for cut in cuts:
         try:
-            start, end = sorted(_station(case, name) for name in (text[:cut], text[cut + 1 :]))
-        except InputError as unknown:
-            error = unknown
-            continue
-        if start < end:
-            ids = case.line.ids
-            links = sorted(case.line.double.union(range(start, end)))
-            pairs = list(pairwise(ids))
-            return case.replace(double_track=[pairs[link] for link in links])
+            return margins.links_between(case, text[:cut], text[cut + 1 :])
+        except InputError as wrong:
+            error = wrong
     raise error
+
+
+def _double_track(case: Case, text: str) -> Case:
+    links = case.line.double.union(map(case.line.link, _stretch(case, text, "double-track")))
+    pairs = list(pairwise(case.line.ids))
+    return case.replace(double_track=[pairs[link] for link in sorted(links)])
+
+
+def _blocks(case: Case, text: str) -> Case:
+    ends, _, typed = text.rpartition("=")
+    blocks = values.whole(cells.number(typed, "COUNT"), "COUNT", 1)
+    links = {case.line.link(link.between): link for link in case.links}
+    for pair in _stretch(case, ends, "blocks"):
+        at = case.line.link(pair)
+        if blocks != case.line.blocks[at]:
+            links[at] = links.get(at, Link(pair)).replace(blocks=blocks)
+    return case.replace(links=links.values())
 
 
 def _headway(case: Case, text: str) -> Case:
     return case.replace(headway=cells.duration(text, "TIME", 60))
 
 
+def _arrival_gap(case: Case, text: str) -> Case:
+    return case.replace(arrival_gap=margins.margin(text, "TIME"))
+
+
+def _stop_loss(case: Case, text: str) -> Case:
+    return margins.Margins(stop_loss=margins.margin(text, "TIME")).apply(case)
+
+
+def _slow(case: Case, text: str) -> Case:
+    words = text.rsplit(",", 3)
+    if len(words) < 4 or "," not in words[0]:
+        raise InputError(f"write {FORMS['slow']}")
+    orders = margins.slow_orders(case, _stretch(case, words[0], "slow"), *words[1:])
+    return case.replace(slow_orders=[*case.slow_orders, *orders])
+
+
+def _cancel_cost(case: Case, text: str) -> Case:
+    return margins.cancellable(case, text, "COST")
+
+
 def _shift(case: Case, text: str) -> Case:
     name, _, typed = text.rpartition("=")
-    name, seconds = _train(case, name), cells.duration(typed, "TIME", 60)
+    name, seconds = margins.find_train(case, name), cells.duration(typed, "TIME", 60)
 
     def shifted(stop: Stop) -> Stop:
         times = {key: getattr(stop, key) for key in ("arrival", "departure", "not_before")}
@@ -131,13 +153,18 @@ def _shift(case: Case, text: str) -> Case:
 
 
 def _cancel(case: Case, text: str) -> Case:
-    return case.replace(pins=[*case.pins, CancelPin(_train(case, text))])
+    return case.replace(pins=[*case.pins, CancelPin(margins.find_train(case, text))])
 
 
 _CHANGES: dict[str, Callable[[Case, str], Case]] = {
     "tracks": _tracks,
     "double-track": _double_track,
+    "blocks": _blocks,
     "headway": _headway,
+    "arrival-gap": _arrival_gap,
+    "stop-loss": _stop_loss,
+    "slow": _slow,
     "shift": _shift,
     "cancel": _cancel,
+    "cancel-cost": _cancel_cost,
 }

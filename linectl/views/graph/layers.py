@@ -1,24 +1,21 @@
 """What is drawn on a train graph. Nothing in it is told by colour alone."""
 
-import math
-from collections.abc import Iterable, Sequence
 from typing import Any
 
-import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from linectl.model import clock
-from linectl.views.graph.axes import BAND, GRID, INK, MUTED, shortened, size_in_points
-from linectl.views.graph.labels import Array, Placer, Spot, text_width
-from linectl.views.graph.scene import LATE, Box, Point, Scene
+from linectl.views.graph.axes import BAND, GRID, INK, MUTED, shortened
+from linectl.views.graph.canvas import Canvas, corners
+from linectl.views.graph.labels import text_width
+from linectl.views.graph.scene import LATE, Scene
+from linectl.views.graph.shapes import Box, Trace
 from linectl.views.text import printable, short_length
 
 # After Okabe and Ito's palette, which stays distinct under each kind of colour blindness.
-BLUE, VERMILION, YELLOW, PURPLE = "#0072b2", "#c94f00", "#f5c400", "#9c2a73"
+BLUE, VERMILION, YELLOW, PURPLE, GREEN = "#0072b2", "#c94f00", "#f5c400", "#9c2a73", "#007a59"
 AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
 _MOST_LABELS = 600
 
@@ -27,29 +24,36 @@ def lettering(colour: str, size: float) -> dict[str, Any]:
     return {"color": colour, "size": size, **AS_TYPED}
 
 
-class Painter:
-    """Draws each layer, and gathers the legend of those that are in view."""
+class Painter(Canvas):
+    """Draws each layer of a scene."""
 
     def __init__(self, axes: Axes, scene: Scene) -> None:
-        self._axes, self._scene = axes, scene
-        self._placer = Placer(*size_in_points(axes))
-        self._traces = [trace for trace in scene.traces if self._in_view(trace.points)]
-        self.legend: list[Artist] = []
+        super().__init__(axes, scene)
+        self._traces = [trace for trace in scene.traces if self.in_view(trace.points)]
 
     def trains(self, noun: str) -> None:
         scene = self._scene
-        self._lines("timetable", (t.timetable for t in scene.traces), "#b9c0c8", 0.8, 2, 0.15)
+        timetables = (trace.timetable for trace in scene.traces if not trace.added)
+        self.lines("timetable", timetables, "#b9c0c8", 0.8, 2, 0.15)
         for late, colour, width in (False, BLUE, 1.3), (True, VERMILION, 2.0):
-            lines = (trace.points for trace in self._traces if trace.late == late)
+            lines = (t.points for t in self._traces if t.late == late and not t.added)
             name = f"{noun}, {LATE // 60} min late or more" if late else noun
-            self._lines(name, lines, colour, width, 4 + late / 10, 3)
+            self.lines(name, lines, colour, width, 4 + late / 10, 3)
+        self.lines("extra train", (t.points for t in self._traces if t.added), GREEN, 2.8, 4.2, 3)
+        others = (trace.points for trace in scene.paths)
+        self.lines("other path", others, GREEN, 1.1, 3.9, 2, (0, (6, 2)))
+        gone = (trace.points for trace in scene.cancelled)
+        self.lines("cancelled", gone, MUTED, 1.1, 2.5, 1, (0, (3, 2.2)))
+        buses = ([(box.start, box.top), (box.end, box.bottom)] for box, *_ in scene.buses)
+        self.lines("bus", buses, GREEN, 1.3, 3.9, 2, (0, (5, 1.5, 1, 1.5)))
         turns = ([(box.start, box.top), (box.end, box.top)] for box in scene.turns)
-        self._lines("turnaround", turns, INK, 1.3, 4, 1, (0, (1, 1.2)))
+        self.lines("turnaround", turns, INK, 1.3, 4, 1, (0, (1, 1.2)))
 
     def events(self) -> None:
         scene = self._scene
         bars = ([(box.start, box.top), (box.end, box.top)] for _, box in scene.waits)
-        self._lines("wait", bars, YELLOW, 7, 3, 2)
+        self.lines("wait", bars, YELLOW, 7, 3, 2)
+        self.marks("lost time", [box for _, box in scene.losses], "v", 5.5, INK, YELLOW, 6)
         for name, kind, moved, marker in (
             ("meet", "meet", False, "o"),
             ("meet, not as timetabled", "meet", True, "o"),
@@ -61,12 +65,14 @@ class Painter:
                 for each, box in scene.encounters
                 if each.kind == kind and (each.timetabled != each.station) == moved
             ]
-            self._marks(name, boxes, marker, 4.6, INK, INK if moved else "white", 6)
-        if scene.now is not None and self._in_view([(scene.now, 0)]):
-            self._axes.axvline(scene.now, color=INK, linewidth=0.9, linestyle=(0, (5, 2)), zorder=5)
+            self.marks(name, boxes, marker, 4.6, INK, INK if moved else "white", 6)
+        self.marks("turns short", [n.box for n in scene.short_turns], "s", 5.5, INK, GREEN, 6)
+        self.marks("call lost", [n.box for n in scene.lost_calls], "s", 3.4, MUTED, "white", 2.6)
+        if scene.now is not None and self.in_view([(scene.now, 0)]):
+            self.axes.axvline(scene.now, color=INK, linewidth=0.9, linestyle=(0, (5, 2)), zorder=5)
             ends = (scene.now, 0), (scene.now, len(scene.names) - 1)
-            self._placer.avoid(self._on_paper(ends), 3)
-            self._axes.annotate(
+            self.placer.avoid(self.on_paper(ends), 3)
+            self.axes.annotate(
                 f"now {clock(scene.now)}",
                 (scene.now, 1),
                 (-2, 3),
@@ -78,120 +84,74 @@ class Painter:
 
     def obstacles(self) -> None:
         scene = self._scene
-        closed = [each.box for each in scene.closures]
-        self._areas("closed", closed, facecolor="#dfe3e8", edgecolor=MUTED, hatch="////")
+        slow = [each.box for each in scene.slow_orders]
+        self.areas("slow order", slow, facecolor="#fdf3d0", edgecolor="#d9b64a", hatch="...")
+        closed = list(dict.fromkeys(each.box for each in scene.closures))
+        self.areas("closure", closed, facecolor="#dfe3e8", edgecolor="#9aa3ad", hatch="////")
         avoided, conflicts = ([box for _, box in each] for each in (scene.avoided, scene.conflicts))
-        self._areas(None, avoided, facecolor=PURPLE, alpha=0.13)
-        self._marks("conflict avoided", avoided, "x", 4.5, PURPLE, PURPLE, 3.5)
-        self._areas(None, conflicts, facecolor=PURPLE, alpha=0.3)
-        self._marks("conflict", conflicts, "X", 9, "white", PURPLE, 7)
+        self.areas(None, avoided, facecolor=PURPLE, alpha=0.13)
+        self.marks("conflict avoided", avoided, "x", 4.5, PURPLE, PURPLE, 3.5)
+        self.areas(None, conflicts, facecolor=PURPLE, alpha=0.3)
+        self.marks("conflict", conflicts, "X", 9, "white", PURPLE, 7)
         if scene.double:
             self.legend.append(Patch(label="double track", facecolor=BAND, edgecolor=GRID))
 
-    def labels(self) -> None:
-        traces = sorted(self._traces, key=lambda trace: not trace.late)
-        for trace in traces[:_MOST_LABELS]:
-            text = shortened(trace.label)
-            spot = self._placer.along(self._on_paper(trace.points), text_width(text, 7.5), 7.5)
-            colour, weight = (VERMILION, "bold") if trace.late else (BLUE, "normal")
-            self._write(text, spot, weight=weight, **lettering(colour, 7.2))
-        notes = [(f"track {each.track}", each.box) for each in self._scene.closures if each.track]
-        waits = sorted(self._scene.waits, key=lambda each: -each[0].seconds)
-        notes += [(short_length(wait.seconds), box) for wait, box in waits]
-        in_view = [(text, box) for text, box in notes if self._in_view(_corners(box))]
-        for text, box in in_view[:_MOST_LABELS]:
-            start, end = self._on_paper(_corners(box)[:2])
-            spot = self._placer.beside(start, end, text_width(text, 6.5), 6.5)
-            self._write(shortened(printable(text)), spot, **lettering(INK, 6.5))
-
-    def _write(self, text: str, spot: Spot | None, **options: Any) -> None:
-        if spot is None:
-            return
-        axes, scale = self._axes, self._axes.figure.dpi / 72
-        ends = np.array([spot.centre, spot.centre + spot.along]) * scale + axes.bbox.min
-        (x, y), (next_x, next_y) = axes.transData.inverted().transform(ends)
-        axes.text(
-            x,
-            y,
-            text,
-            rotation=math.degrees(math.atan2(next_y - y, next_x - x)),
-            transform_rotates_text=True,
-            rotation_mode="anchor",
-            ha="center",
-            va="center_baseline",
-            bbox={"boxstyle": "square,pad=0.02", "color": "white", "alpha": 0.7, "linewidth": 0},
-            clip_on=True,
-            zorder=3.8,
-            **options,
-        )
-
-    def _lines(
-        self,
-        name: str,
-        lines: Iterable[Sequence[Point]],
-        colour: str,
-        width: float,
-        layer: float,
-        avoid: float,
-        dashes: Any = "solid",
-    ) -> None:
-        shown = [line for line in lines if self._in_view(line)]
-        if not shown:
-            return
-        look = {"color": colour, "linewidth": width, "linestyle": dashes, "label": name}
-        collection = LineCollection(
-            [self._on_axes(line) for line in shown], zorder=layer, joinstyle="round", **look
-        )
-        self._axes.add_collection(collection, autolim=False)
-        self.legend.append(Line2D([], [], solid_capstyle="butt", **look))
-        for line in shown:
-            self._placer.avoid(self._on_paper(line), avoid)
-
-    def _marks(
-        self, name: str, boxes: list[Box], marker: str, size: float, edge: str, face: str, at: float
-    ) -> None:
-        middles = [((b.start + b.end) / 2, (b.top + b.bottom) / 2) for b in boxes]
-        if middles := [middle for middle in middles if self._in_view([middle])]:
-            look: dict[str, Any] = {"ms": size, "mec": edge, "mfc": face, "mew": 0.9, "zorder": at}
-            self.legend += self._axes.plot(
-                *self._on_axes(middles).T, marker, label=name, scalex=False, scaley=False, **look
+    def signals(self) -> None:
+        """Rule each block signal across the graph, from an arrowhead at its side."""
+        look: dict[str, Any] = {
+            "color": "#8d98a4",
+            "linewidth": 0.5,
+            "linestyle": (0, (8, 3, 1, 3)),
+        }
+        head: dict[str, Any] = {"marker": ">", "ms": 3.5, "mew": 0, "mfc": MUTED, "markevery": [0]}
+        if heights := [self._scene.height(place) for place in self._scene.signals]:
+            across = self.axes.get_yaxis_transform()
+            self.axes.hlines(heights, 0, 1, transform=across, zorder=0.8, **look).set_label(
+                "signal"
             )
-            for centre in self._on_paper(middles):
-                self._placer.avoid_mark(centre, size + 2, 3)
+            sides = Line2D([0] * len(heights), heights, transform=across, clip_on=False)
+            sides.set(linestyle="none", **head | {"markevery": None})
+            self.axes.add_artist(sides)
+            self.legend.append(Line2D([], [], label="block signal", **look, **head))
 
-    def _areas(self, name: str | None, boxes: list[Box], **look: Any) -> None:
-        """Shade boxes. One at a station gets a little height."""
-        bottom, top = self._axes.get_ylim()
-        half = 3.5 * (bottom - top) / size_in_points(self._axes)[1]
-        grown = np.array([(0, -half), (0, -half), (0, half), (0, half)])
-        shapes = [
-            self._on_axes(_corners(box)) + grown * (box.top == box.bottom)
-            for box in boxes
-            if self._in_view([(box.start, 0), (box.end, 0)])
+    def labels(self) -> None:
+        scene = self._scene
+        traces = sorted(self._traces, key=lambda trace: (not trace.added, not trace.late))
+        for trace in traces[:_MOST_LABELS]:
+            colour = GREEN if trace.added else VERMILION if trace.late else BLUE
+            self._name(trace, colour, "bold" if trace.late or trace.added else "normal")
+        for others, colour in (scene.paths, GREEN), (scene.cancelled, MUTED):
+            for trace in [t for t in others if t.label and self.in_view(t.points)][:_MOST_LABELS]:
+                self._name(trace, colour, "normal")
+        in_view = [(text, box) for text, box in self._notes() if self.in_view(corners(box))]
+        for text, box in in_view[:_MOST_LABELS]:
+            ends = [(time, (box.top + box.bottom) / 2) for time in self._clipped(box)]
+            start, end = self.on_paper(ends)
+            spot = self.placer.beside(start, end, text_width(text, 6.5), 6.5)
+            self.write(shortened(printable(text)), spot, **lettering(INK, 6.5))
+
+    def _name(self, trace: Trace, colour: str, weight: str) -> None:
+        text = shortened(trace.label)
+        spot = self.placer.along(self.on_paper(trace.points), text_width(text, 7.5), 7.5)
+        self.write(text, spot, weight=weight, **lettering(colour, 7.2))
+
+    def _notes(self) -> list[tuple[str, Box]]:
+        """Return the small labels, those first that should not go without room."""
+        scene = self._scene
+        tracks: dict[Box, list[str]] = {}
+        for box, track, _ in scene.closures:
+            if track is not None and track not in tracks.setdefault(box, []):
+                tracks[box].append(track)
+        notes = [
+            (f"track {', '.join(names)}", box)
+            for box, names in tracks.items()
+            if len(names) < len(scene.tracks[int(box.top)] or ())
         ]
-        if shapes:
-            areas = PolyCollection(shapes, linewidth=0, zorder=1, label=name, **look)
-            self._axes.add_collection(areas, autolim=False)
-            self.legend += [Patch(label=name, linewidth=0, **look)] if name else []
+        notes += [(each.label, each.box) for each in scene.slow_orders]
+        waits = sorted(scene.waits, key=lambda each: -each[0].seconds)
+        notes += [(short_length(wait.seconds), box) for wait, box in waits]
+        return notes + [(f"loses {short_length(lost.seconds)}", box) for lost, box in scene.losses]
 
-    def _in_view(self, points: Sequence[tuple[float, float]]) -> bool:
+    def _clipped(self, box: Box) -> tuple[int, int]:
         start, end = self._scene.window
-        return min(points)[0] <= end and max(points)[0] >= start
-
-    def _on_axes(self, points: Sequence[tuple[float, float]]) -> Array:
-        array, positions = np.array(points, float), self._scene.positions
-        array[:, 1] = np.interp(array[:, 1], range(len(positions)), positions)
-        return array
-
-    def _on_paper(self, points: Sequence[tuple[float, float]]) -> Array:
-        pixels = self._axes.transData.transform(self._on_axes(points)) - self._axes.bbox.min
-        return np.asarray(pixels * 72 / self._axes.figure.dpi)
-
-
-def _corners(box: Box) -> list[Point]:
-    return [
-        (box.start, box.top),
-        (box.end, box.top),
-        (box.end, box.bottom),
-        (box.start, box.bottom),
-    ]
+        return max(box.start, start), min(box.end, end)

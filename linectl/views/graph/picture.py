@@ -26,7 +26,8 @@ from linectl.views.text import printable
 
 def write_graph(briefing: Briefing, path: PathLike, window: Window | None = None) -> None:
     scene = Scene(briefing, window)
-    texts = [briefing.title, *scene.names, *(trace.label for trace in scene.traces)]
+    traces = *scene.traces, *scene.cancelled, *scene.paths
+    texts = [briefing.title, *scene.names, *(trace.label for trace in traces)]
     with style.context("default"), style.context({"font.family": fonts_for("".join(texts))}):
         figure = Figure()
         draw(fitted_axes(figure, scene), briefing, scene)
@@ -42,7 +43,7 @@ def fitted_axes(figure: Figure, scene: Scene) -> Axes:
     slope = height * (end - start) / usual_run(scene) / 4  # at which a train falls four in one
     width = min(max(9.5, 1.4 * min(height, 9), min(slope, len(shown) * 0.6), len(shown) * 0.24), 90)
     left = max(text_width(shortened(name), NAME_SIZE) for name in scene.names) / 72 + 0.65
-    left, right, top, bottom = max(left, 1), 0.35, 0.85, 0.95
+    left, right, top, bottom = max(left, 1), 0.35, 0.85, 1.15
     across, down = left + width + right, top + height + bottom
     figure.set_size_inches(across, down)
     return figure.add_axes((left / across, bottom / down, width / across, height / down))
@@ -55,6 +56,7 @@ def draw(axes: Axes, briefing: Briefing, scene: Scene) -> None:
     painter.trains("plan" if briefing.planned else "if nobody acts")
     painter.events()
     painter.obstacles()
+    painter.signals()
     painter.labels()
     width, height = size_in_points(axes)
     title = shortened(printable(briefing.title), int(width / 8))
@@ -62,7 +64,7 @@ def draw(axes: Axes, briefing: Briefing, scene: Scene) -> None:
     claim = shortened(printable(briefing.claim), int(width / 4.6))
     note = f"(tracks), by {'km' if scene.by_km else 'running time'}"
     axes.annotate(claim, (0, 1), (0, 17), "axes fraction", "offset points", **lettering(MUTED, 9))
-    axes.legend(
+    legend = axes.legend(
         handles=painter.legend,
         loc="upper left",
         bbox_to_anchor=(0, -20 / height),
@@ -73,6 +75,11 @@ def draw(axes: Axes, briefing: Briefing, scene: Scene) -> None:
         borderpad=0,
         columnspacing=1.6,
     )
+    if briefing.no_margins:
+        line = shortened(briefing.no_margins, int(width / 4.1))
+        axes.annotate(
+            line, (0, 0), (0, -5), legend, "offset points", va="top", **lettering(MUTED, 8)
+        )
     axes.set_ylabel(f"stations {note}", color=MUTED, size=8)
 
 

@@ -12,7 +12,7 @@ from linectl.formats.common.files import PathLike
 from linectl.studies.study.runs import Study
 from linectl.studies.study.summary import Estimates, Summary
 from linectl.views.graph.figures import save_figure
-from linectl.views.terminal.study import worst_first
+from linectl.views.terminal.study import by_label, worst_first
 from linectl.views.text import printable
 
 _COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#555555")
@@ -32,7 +32,7 @@ def write_plots(study: Study, path: PathLike, title: str, punctual: int) -> None
     axes["C"].xaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
     _bars(axes["S"], [v.sections for v in variants], "waiting", "Waiting for each section")
     _bars(axes["A"], [v.stations for v in variants], "knock_on", "Knock-on delay by station")
-    trains = [v.trains for v in variants]
+    trains = [by_label(variant) for variant in variants]
     _bars(axes["T"], trains, "knock_on", "Knock-on delay by train, worst first", ranked=True)
     if variants[1:]:
         _changes(axes["B"], variants[1:])

@@ -1,4 +1,4 @@
-"""A plan's worst knock-on delay, the price of its overruling, and its alternatives, as text."""
+"""A plan's worst knock-on delay, the price of its pins and closures, and its alternatives."""
 
 from collections.abc import Iterator
 
@@ -32,24 +32,25 @@ def price_lines(plan: Plan) -> list[str]:
 
 def _price(plan: Plan, price: Price) -> str:
     without = f"without the {price.of}"
+    what, s = ("Overruling", "s") if price.of == "pins" else (price.of.capitalize(), "")
     if price.free_status == Status.INFEASIBLE:
-        return f"Overruling: no plan exists {without}."
+        return f"{what}: no plan exists {without}."
     if price.free_cost is None or plan.cost is None:
-        return f"Overruling: its cost is unknown, as no plan was found {without}."
+        return f"{what}: the cost is unknown, as no plan was found {without}."
     free = amount(price.free_cost)
     if price.free_max_knock_on is not None:
         free += f", with a largest knock-on delay of {length(price.free_max_knock_on)}"
     extra = plan.cost - price.free_cost
-    effect = f"costs {amount(extra)}" if extra >= 0 else f"saves {amount(-extra)}"
+    effect = f"cost{s} {amount(extra)}" if extra >= 0 else f"save{s} {amount(-extra)}"
     if plan.status == price.free_status == Status.OPTIMAL:
-        return f"Overruling {effect}: {without}, the optimum is {free}."
+        return f"{what} {effect}: {without}, the optimum is {free}."
     if plan.method in methods.RULES:
-        return f"Overruling {effect} by this rule: {without}, its plan costs {free}."
+        return f"{what} {effect} by this rule: {without}, its plan costs {free}."
     ends = ("at least", price.least), ("at most", price.most)
     limits = " and ".join(f"{word} {amount(end)}" for word, end in ends if end is not None)
     found = "optimum is" if price.free_status == Status.OPTIMAL else "best plan found costs"
-    doubt = f"not proved; it costs {limits}" if limits else "not proved"
-    return f"Overruling {effect} ({doubt}): {without}, the {found} {free}."
+    doubt = f"not proved; {'it costs' if s else 'they cost'} {limits}" if limits else "not proved"
+    return f"{what} {effect} ({doubt}): {without}, the {found} {free}."
 
 
 def alternative_heading(plan: Plan, number: int) -> str:

@@ -29,7 +29,7 @@ def study_lines(study: Study, punctual: int) -> list[str]:
         lines.append(f"{study.resumed:,} of the results were there from an earlier run.")
     if base.totals:
         lines.append("Means for one scenario, with 95% confidence intervals in brackets.")
-        rows = [(label, style(base.totals[key])) for key, label, style in _totals(punctual)]
+        rows = [(label, style(base.totals[key])) for key, label, style in _totals(base, punctual)]
         lines += ["", *table(("whole line", ">mean"), rows), *_places(base)]
     for summary in study.what_ifs:
         title = printable(f"What if {summary.name}: {_outcomes(summary)}")
@@ -45,7 +45,9 @@ def _outcomes(summary: Summary) -> str:
     return f"{total:,} scenario{'s' * (total > 1)}: {', '.join(parts)}.{caveat}"
 
 
-def _totals(punctual: int, signed: bool = False) -> Iterator[tuple[str, str, Style]]:
+def _totals(
+    summary: Summary, punctual: int, signed: bool = False
+) -> Iterator[tuple[str, str, Style]]:
     sign = "+" * signed
     within = f"within {length(punctual).removesuffix(' 00 s')}"
     percent = _style(100, f"{sign}.1f", " points" if signed else "%")
@@ -56,6 +58,8 @@ def _totals(punctual: int, signed: bool = False) -> Iterator[tuple[str, str, Sty
     yield "delay", "delay at the trains' ends", minutes
     yield "knock_on", "of which knock-on", minutes
     yield "max_knock_on", "largest knock-on delay", minutes
+    if "cancelled" in summary.totals:
+        yield "cancelled", "trains cancelled", _style(1, f"{sign},.2f")
 
 
 def _style(scale: float, form: str, unit: str = "") -> Style:
@@ -72,7 +76,14 @@ def _places(summary: Summary) -> Iterator[str]:
     own = ("delay", "delay, min", minutes), ("punctuality", "punctual", percent)
     yield from _ranking("bottleneck section", summary.sections, waiting)
     yield from _ranking("station", summary.stations, knock_on, waiting)
-    yield from _ranking("train", summary.trains, knock_on, *own)
+    yield from _ranking("train", by_label(summary), knock_on, *own)
+    if "cancelled" in summary.totals:
+        yield from _ranking("train", by_label(summary), ("cancelled", "cancelled in", percent))
+
+
+def by_label(summary: Summary) -> Estimates:
+    """Return the trains' figures by their names."""
+    return {summary.labels.get(train, train): each for train, each in summary.trains.items()}
 
 
 def _ranking(noun: str, places: Estimates, *columns: tuple[str, str, Style]) -> Iterator[str]:
@@ -96,14 +107,14 @@ def worst_first(places: Estimates, measure: str) -> list[str]:
 def _what_if(base: Summary, summary: Summary, punctual: int) -> list[str]:
     if not summary.change:
         return []
-    changes = {key: style for key, _, style in _totals(punctual, signed=True)}
+    changes = {key: style for key, _, style in _totals(base, punctual, signed=True)}
     rows = [
         (
             label,
             *(style(_bare(each.totals, key)) for each in (base, summary)),
             changes[key](summary.change[key]),
         )
-        for key, label, style in _totals(punctual)
+        for key, label, style in _totals(base, punctual)
     ]
     headings = ("whole line", ">as it is", ">changed", ">difference on the same scenarios")
     return [*table(headings, rows), _verdict(summary.change["cost"], base.totals["cost"].mean)]

@@ -44,7 +44,7 @@ def test_the_lines_are_the_plan_file_s_times(shown):
         [(stop[key], kms[stop["station"]]) for stop in stops for key in ("arrival", "departure")]
         for stops in shown.stops.values()
     )
-    layers = {"timetable", "wait", "closed", "turnaround", "conflict avoided", "double track"}
+    layers = {"timetable", "wait", "closure", "turnaround", "conflict avoided", "double track"}
     assert layers <= set(legend(axes))
 
 
@@ -87,7 +87,7 @@ def test_conflicts_are_drawn_where_they_are():
 
 def test_a_train_that_waits_for_a_track_stands_short_of_the_station():
     case = Case(line(1, 1, 1), [train("t", "AB", 0), train("u", "CB", 10)], station_headway=30)
-    scene = Scene(Briefing(case, linectl.solve(case, "fcfs")))
+    scene = Scene(Briefing(case, planned(case, "t A 0 0 1, B 100 100 1; u C 10 10 1, B 130 130 1")))
     assert scene.traces[1].points[2:5] == [(110, 1.16), (130, 1.16), (130, 1)]
 
 

@@ -36,6 +36,8 @@ def test_a_plan_reads_as_a_dispatcher_needs_it():
         "Morning: 2 trains, 3 stations, now 00:00:00\n"
         "Feasible: cost 360, no bound. Planned by the rule timetable-order in 0.25 s.\n"
         "2 of 2 trains end late, by 3 min 00 s in all, of which 1 min 30 s is knock-on.\n"
+        "No margins are set, so trains may follow within a second. "
+        "--headway, --arrival-gap and --stop-loss set them.\n"
         "\n"
         "Who waits\n"
         "  from      until     train       waits  where  why\n"
@@ -184,4 +186,5 @@ def test_solve_loads_no_heavy_library_and_survives_a_closed_pipe():
     command = [sys.executable, "-c", script, "solve", LINES / "tiny.json", "--method", "fcfs"]
     result = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE, cwd=ROOT, timeout=120)
     os.close(writer)
-    assert (result.returncode, result.stderr) == (0, b"")
+    assert result.returncode == 5
+    assert result.stderr.endswith(b"pipe\n")  # and no library's name after it
