@@ -149,19 +149,19 @@ def _import(path: PathLike, options: Options) -> "Imported | Area | DisplibProbl
     data = files.read_bytes(path)
     if data.startswith(ZIP):
         return _import_files(data, Path(name).stem, options)
-    _refuse_options(options)
     if data.startswith(OLD_EXCEL):
-        return _import_workbook(data, Path(name).stem)
+        return _import_workbook(data, Path(name).stem, options)
     mark = _first_mark(data)
+    if mark not in "<{[" and _is_table(path):
+        from linectl.formats.tables import reading
+
+        _refuse_realtime(options)
+        return reading.from_text(data, name, options)
+    _refuse_options(options)
     if mark == "<":
         from linectl.formats import dispatching_xml
 
         return Imported(dispatching_xml.parse(data, name))
-    if mark not in "{[" and _is_table(path):
-        raise InputError(
-            "one table is not a case. Give the folder that holds stations.csv and timetable.csv, "
-            "or the folder of the GTFS feed"
-        )
     document = json_text.parse(data, name)
     return routed.problem_in(document) or Imported(case_json.from_document(document))
 
@@ -181,19 +181,23 @@ def _import_files(source: Path | bytes, name: str, options: Options) -> Imported
         raise InputError(
             "it holds neither tables (stations.csv, timetable.csv) nor a GTFS feed (stop_times.txt)"
         )
-    _refuse_options(options)
     if workbook.is_workbook(bundle):
-        return _import_workbook(
-            files.read_bytes(source) if isinstance(source, Path) else source, name
-        )
-    return Imported(reading.from_sheets(sheet_kinds.file_sheets(bundle), name))
+        data = files.read_bytes(source) if isinstance(source, Path) else source
+        return _import_workbook(data, name, options)
+    _refuse_realtime(options)
+    return reading.from_sheets(sheet_kinds.file_sheets(bundle), name, options)
 
 
-def _import_workbook(data: bytes, name: str) -> Imported:
+def _import_workbook(data: bytes, name: str, options: Options) -> Imported:
     from linectl.formats.common import workbook
     from linectl.formats.tables import reading
 
-    return Imported(reading.from_sheets(workbook.parse(data), name))
+    _refuse_realtime(options)
+    return reading.from_sheets(workbook.parse(data), name, options)
+
+
+def _refuse_realtime(options: Options) -> None:
+    _refuse_options(Options(realtime=options.realtime))
 
 
 def _refuse_options(options: Options) -> None:

@@ -1,6 +1,7 @@
 """Write a case or a plan in the format that its path names."""
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,18 +12,26 @@ from linectl.formats.native import case_json, plan_json
 from linectl.model import Case, InputError, Plan
 
 if TYPE_CHECKING:
+    from linectl.formats.common.sheets import Grid
     from linectl.formats.reading import AnyCase
 
 
-def write(item: "AnyCase | Plan", path: PathLike, *, case: Case | None = None) -> None:
+def write(
+    item: "AnyCase | Plan",
+    path: PathLike,
+    *,
+    case: Case | None = None,
+    sheets: "Mapping[str, Grid] | None" = None,
+) -> None:
     """Write a case or a plan. A file appears whole or not at all.
 
     A case goes to .json, to .xlsx, or to a folder of CSV files if the path has no suffix. A plan
     goes to .json, .csv or .xlsx; for the last two, one that was read from a file needs its `case`.
-    An area, a DISPLIB problem and their plans go to .json.
+    An area, a DISPLIB problem and their plans go to .json. `sheets` are further tables for a
+    plan: more sheets of a workbook, or files such as plan-buses.csv beside plan.csv.
     """
     if isinstance(item, Case) or type(item) is Plan:
-        write_as(item, path, check_output(type(item), path), case)
+        write_as(item, path, check_output(type(item), path), case, sheets=sheets)
     else:
         text = routed.text_of(item)
         check_output(type(item), path)
@@ -54,26 +63,40 @@ def check_output(kind: type, path: PathLike) -> str:
     return suffix[1:] if suffix in (".csv", ".xlsx") else "json"
 
 
-def write_as(item: Case | Plan, path: PathLike, form: str, case: Case | None = None) -> None:
-    """Write json, csv or xlsx, whatever the path's suffix."""
+def write_as(
+    item: Case | Plan,
+    path: PathLike,
+    form: str,
+    case: Case | None = None,
+    *,
+    evidence: Mapping[str, str] | None = None,
+    sheets: "Mapping[str, Grid] | None" = None,
+) -> None:
+    """Write json, csv or xlsx, whatever the path's suffix; or only a case's "stations", as CSV.
+
+    `evidence` says, by station, why its track was inferred.
+    """
     if form == "json":
         is_case = isinstance(item, Case)
         document = case_json.to_document(item) if is_case else plan_json.to_document(item)  # type: ignore[arg-type]
         files.write_text(path, json_text.dumps(document))
         return
-    from linectl.formats.common import sheets, workbook
+    from linectl.formats.common import workbook
     from linectl.formats.tables import plan_tables
     from linectl.formats.tables import writing as case_tables
 
     if isinstance(item, Case):
-        grids = case_tables.to_grids(item)
+        grids = case_tables.to_grids(item, evidence)
     elif case := case or item.case:
-        grids = plan_tables.to_grids(case, item)
+        grids = plan_tables.to_grids(case, item) | dict(sheets or {})
     else:
         raise InputError(f"{path}: a plan's table shows its timetable too, so give its case")
     if form == "xlsx":
         workbook.write(path, grids)
-    elif isinstance(item, Case):
-        case_tables.write_folder(path, grids)
+    elif isinstance(item, Plan):
+        beside = {Path(path).with_stem(f"{Path(path).stem}-{n}"): grids[n] for n in sheets or ()}
+        case_tables.write_files({path: grids["plan"]} | beside)
+    elif form == "stations":
+        case_tables.write_files({path: case_tables.stations_grid(item, evidence)})
     else:
-        files.write_text(path, sheets.csv_text(grids["plan"]))
+        case_tables.write_folder(path, grids)

@@ -24,12 +24,22 @@ _SYNONYMS = {
     "run": "run_time running_time",
     "dwell": "dwell_time",
     "double_track": "double",
+    "pass": "passes passing",
+    "aliases": "alias",
+    "cancel_cost": "cancellation_cost",
+    "timezone": "time_zone",
 }
 _MEANING = {word: key for key, words in _SYNONYMS.items() for word in words.split()}
 HEADERS = {*_SYNONYMS, *_MEANING, "from", "to", "setting", "value", "cost", "after", "pin"}
-_REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks", "basis", "source"}
+_REMARKS = {
+    *("note", "notes", "comment", "comments", "remark", "remarks"),
+    *("basis", "source", "evidence"),
+}
 _TOTALS = {"total", "totals", "sum", "totale", "summe", "gesamt"}
-_AMOUNTS = {"km", "run", "dwell", "delay", "weight", "length"}  # in which a dash means none
+_AMOUNTS = {  # in which a dash means none
+    *("km", "run", "dwell", "delay", "weight", "length", "blocks", "headway", "link_headway"),
+    *("arrival_gap", "stop_loss", "cancel_cost"),
+}
 _UNIT = re.compile(r"(.+?)_(?:in_)?(?:(s|secs?|seconds)|(mins?|minutes)|m|km|hh_mm(?:_ss)?)")
 _HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _SCHEDULED = re.compile(r"^(?:scheduled|sched|planned|timetabled)_")
@@ -91,6 +101,13 @@ class Entry:
 
     def number(self, key: str) -> float | None:
         return cells.number(self.cells[key], key) if key in self.cells else None
+
+    def flag(self, key: str) -> bool:
+        cell = self.cells.get(key, "no")
+        said = {"1": True, "0": False, "-": False}.get(cells.text(cell), cells.truth(cell))
+        if said is None:
+            raise InputError(f"{key} must be yes or no, not {cells.shown(cell)}")
+        return said
 
     def length(self, key: str) -> float | None:
         cells.refuse_thousands(self.cells.get(key, ""), key)

@@ -1,43 +1,86 @@
 """A case from its tables."""
 
 from collections.abc import Callable
+from itertools import chain, pairwise
 from typing import Any, TypeVar
 
 from linectl.formats import disturbance
-from linectl.formats.common import cells, reversals
+from linectl.formats.common import cells, reversals, sheets
 from linectl.formats.common.cells import Names
+from linectl.formats.common.imported import Imported, Options
+from linectl.formats.common.notices import listed, warn
 from linectl.formats.common.sheets import Sheet
-from linectl.formats.tables.columns import Entry, entries, heading
-from linectl.formats.tables.restrictions import COLUMNS, Restrictions
-from linectl.formats.tables.sheet_kinds import Found
-from linectl.formats.tables.timetable import Timetable
-from linectl.model import Case, InputError, Piece, Position, Train
+from linectl.formats.inference import published, stage
+from linectl.formats.tables.columns import HEADERS, Entry, entries, heading
+from linectl.formats.tables.printed import layout
+from linectl.formats.tables.printed.trains import Printed
+from linectl.formats.tables.restrictions import COLUMNS, LeftOut, Restrictions
+from linectl.formats.tables.sheet_kinds import Found, holds_timetable
+from linectl.formats.tables.stations import split_list
+from linectl.formats.tables.timetable import OPTIONAL, REQUIRED, Timetable
+from linectl.model import Case, InputError, Piece, Position, Station, Stop, Train
 from linectl.model.cost import BUILT_IN_CURVES
 from linectl.model.errors import quoted, suggestion, within
 
 FORMAT = "linectl-tables/1"
-DURATIONS = ("headway", "station_headway", "min_dwell")
-TRAIN_COLUMNS = ("weight", "cost", "length", "delay", "station", "arrived", "departed", "track")
+DURATIONS = ("headway", "station_headway", "min_dwell", "arrival_gap", "stop_loss")
+TRAIN_COLUMNS = (
+    *("name", "aliases", "weight", "cost", "length", "stop_loss", "cancel_cost"),
+    *("delay", "station", "arrived", "departed", "track"),
+)
+
+_ANY_CASE = [Station("A", 1), Station("B", 1)], [Train("1", [Stop("A", None, 0), Stop("B", 1)])]
 
 T = TypeVar("T")
 
 
-def from_sheets(sheets: list[Sheet], name: str) -> Case:
+def from_sheets(given: list[Sheet], name: str, options: Options) -> Imported:
     """Build a case. `name` names it unless its settings do."""
-    return _Reader(Found(sheets)).case(name)
+    if options.routes:
+        raise InputError("--route does not apply to tables. Choose a stretch with --between")
+    return _Reader(Found(given), options).imported(name)
+
+
+def from_text(data: bytes, file_name: str, options: Options) -> Imported:
+    """Build a case from a CSV file that holds nothing but a timetable."""
+    sheet = sheets.parse_csv(data, file_name, HEADERS)
+    if not holds_timetable(sheet):
+        raise InputError(
+            "one table is not a case. Give the folder that holds stations.csv and timetable.csv, "
+            "or the folder of the GTFS feed, or a timetable: this has no trains' times"
+        )
+    return from_sheets([sheet._replace(name=f"timetable {sheet.name}")], sheet.name, options)
 
 
 class _Reader:
-    def __init__(self, found: Found) -> None:
+    def __init__(self, found: Found, options: Options) -> None:
         self._named, self._stations = found.named, found.stations
         self._settings = self._read_settings()
+        self._exact = "format" in self._settings
+        if (
+            "date" in self._settings
+            and options.date is None
+            and options.day is None
+            and found.pages
+        ):
+            options = options._replace(date=self._setting("date"))
+        self._options = options
         self._costs = self._read_costs()
         self._curves = Names([*BUILT_IN_CURVES, *self._costs])
         self._details = self._rows("trains", ("train",), TRAIN_COLUMNS)
         known = Names(row.text("train") for row in self._details if "train" in row)
+        self._printed = Printed(found.pages, self._stations.names, self._stations.label, options)
+        long = (entries(sheet, REQUIRED, (*OPTIONAL, "time")) for sheet in found.long)
+        labels = [sheet.label for sheet in found.long] + [page.label for page in found.pages]
         self._timetable = Timetable(
-            found.timetables, found.stations, known, self._curves, "format" in self._settings
+            chain(long, self._printed.rows),
+            labels[0] if len(labels) == 1 else "the timetable",
+            self._stations,
+            known,
+            self._curves,
+            self._exact,
         )
+        self._left_out: list[str] = []
 
     def _rows(
         self, table: str, required: tuple[str, ...], optional: tuple[str, ...]
@@ -48,50 +91,110 @@ class _Reader:
         built = []
         for row in self._rows(table, *COLUMNS[table]):
             with row:
-                built.append(build(row))
+                try:
+                    built.append(build(row))
+                except LeftOut as error:
+                    self._left_out.append(f"{row.place} ({error})")
         return built
 
-    def case(self, name: str) -> Case:
+    def imported(self, name: str) -> Imported:
         trains = self._trains()
-        with within(self._stations.label):
-            reversals.check_line_order(trains, self._stations.index)
-        trains, turnarounds = reversals.split(trains, self._stations.index)
-        names = Names(train.id for train in trains)
-        ties = Restrictions(self._stations, self._timetable, names)
-        settings: dict[str, Any] = {} if "format" in self._settings else {"name": name}
-        for key, row in self._settings.items():
-            with row:
-                if key in DURATIONS:
-                    settings[key] = row.seconds("value")
-                elif key != "format":
-                    is_now = key == "now"
-                    settings[key] = (
-                        self._timetable.time(row, "value") if is_now else row.text("value")
-                    )
-        case = Case(
-            self._stations.by_id.values(),
-            trains,
-            double_track=self._stations.double,
-            costs=self._costs,
-            closures=self._each("closures", ties.closure),
-            connections=self._each("connections", ties.connection),
-            turnarounds=turnarounds + self._each("turnarounds", ties.turnaround),
-            pins=self._each("pins", ties.pin),
-            **settings,
+        if self._stations.by_id:
+            with within(self._stations.label):
+                reversals.check_line_order(trains, self._stations.index)
+        settings = {key: self._setting(key) for key in self._settings if key != "format"}
+        settings["costs"] = self._costs
+        label = settings.pop("name", None if self._exact else name)
+        if self._exact and not self._stations.open and not any(self._options):
+            imported = Imported(self._as_stated(trains, label, settings))
+        else:
+            imported = stage.build(self._published(trains, label, settings), self._options)
+        return imported._replace(case=self._restricted(imported.case))
+
+    def _as_stated(self, trains: list[Train], name: str | None, settings: dict[str, Any]) -> Case:
+        """Build the case of tables that linectl wrote, in which nothing is left to infer."""
+        line = self._stations
+        trains, turnarounds = reversals.split(trains, line.index)
+        settings |= {"double_track": line.double, "links": line.links, "turnarounds": turnarounds}
+        return Case(line.by_id.values(), trains, name=name, **settings)
+
+    def _published(
+        self, trains: list[Train], name: str | None, settings: dict[str, Any]
+    ) -> published.Timetable:
+        line, printed = self._stations, self._printed
+        stations = [line.published(station) for station in line.index]
+        if all(station.km is None for station in stations) and len(printed.km) == len(stations):
+            stations = [station._replace(km=printed.km[station.id]) for station in stations]
+        links = [published.PublishedLink(ends) for ends in line.neighbours or ()]
+        is_public = not line.by_id or (bool(printed.rows) and self._timetable.lone_times)
+        if line.by_id:
+            stated = {frozenset(link.between): link for link in line.links}
+            for ends in pairwise(line.index):
+                link = stated.get(frozenset(ends))
+                blocks = link.blocks if link else None if is_public and not stated else 1
+                double = ends in line.double
+                headway = link.headway if link else None
+                links.append(published.PublishedLink(ends, double, blocks, headway))
+        else:
+            short = [layout.without_footnote(station.id) for station in stations]
+            stations = [s._replace(aliases=[a]) for s, a in zip(stations, short, strict=True)]
+        listed_as = Names(train.id for train in trains)
+        return published.Timetable(
+            name=name,
+            stations=stations,
+            trains=trains,
+            links=links,
+            days={listed_as.get(train) or train: days for train, days in printed.days.items()},
+            settings=settings,
+            branched=line.neighbours is not None,
+            every_loop=bool(line.by_id),
+            rounded=is_public and self._timetable.lone_times,
+            lone_times=self._timetable.lone_times and not self._exact,
+            open_passes=not self._exact,
+            repeats=is_public and self._timetable.lone_times,
         )
-        delays = []
-        for row in self._rows("delays", ("train", "delay"), ("station",)):
-            with row:
-                train = names.find(row.text("train"), "train", f"in {self._timetable.label}")
-                if (seconds := row.seconds("delay", 60)) is not None:
-                    delays.append((row.place, train, row.optional_text("station"), seconds))
-        return disturbance.with_delays(case, delays)
+
+    def _restricted(self, case: Case) -> Case:
+        ties = Restrictions(self._stations, self._timetable, case)
+        added: dict[str, list[Any]] = {
+            "closures": self._each("closures", ties.closure),
+            "slow_orders": self._each("slow_orders", ties.slow_order),
+            "connections": self._each("connections", ties.connection),
+            "turnarounds": self._each("turnarounds", ties.turnaround),
+            "pins": self._each("pins", ties.pin),
+        }
+        if any(added.values()):
+            case = case.replace(**{key: [*getattr(case, key), *new] for key, new in added.items()})
+
+        def delay(row: Entry) -> tuple[str, str, str | None, int | None]:
+            train = ties.train(row)
+            return row.place, train, row.optional_text("station"), row.seconds("delay", 60)
+
+        delays = [
+            (*where, late) for *where, late in self._each("delays", delay) if late is not None
+        ]
+        if self._left_out:
+            warn(f"skipped rows about what is left out of the case: {listed(self._left_out)}")
+        return disturbance.with_delays(case, delays)  # type: ignore[arg-type]
+
+    def _setting(self, key: str) -> Any:
+        row = self._settings[key]
+        with row:
+            if key == "now":
+                return self._timetable.time(row, "value")
+            if key == "date":
+                return cells.date(row.cell("value"), key).isoformat()
+            value = row.seconds("value") if key in DURATIONS else row.text("value")
+            setting: dict[str, Any] = {key: value}
+            Case(*_ANY_CASE, **setting)  # refuses a bad value here, where its place is known
+            return value
 
     def _read_settings(self) -> dict[str, Entry]:
-        keys, settings = ("format", "name", "now", *DURATIONS), dict[str, Entry]()
+        keys = ("format", "name", "date", "timezone", "now", *DURATIONS)
+        settings: dict[str, Entry] = {}
         for row in self._rows("settings", ("setting", "value"), ()):
             with row:
-                key = heading(row.cell("setting"), ())[0]
+                key, unit = heading(row.cell("setting"), keys)
                 if key not in keys:
                     hint = suggestion(key, keys) or f" The settings are {', '.join(keys)}."
                     raise InputError(f"unknown setting {cells.shown(row.cell('setting'))}.{hint}")
@@ -100,7 +203,9 @@ class _Reader:
                 if key == "format" and cells.fold(row.text("value")) != FORMAT:
                     raise InputError(f"format must be {FORMAT}, not {quoted(row.text('value'))}")
                 if "value" in row:
-                    settings[key] = row
+                    settings[key] = Entry(
+                        row.place, row.cells, {"value": unit or row.unit("value")}
+                    )
         return settings
 
     def _read_costs(self) -> dict[str, list[Piece]]:
@@ -108,7 +213,7 @@ class _Reader:
         for row in self._rows("costs", ("cost", "after"), ("per_second", "jump")):
             with row:
                 name = row.text("cost")
-                if "format" not in self._settings:
+                if not self._exact:
                     name = Names([*BUILT_IN_CURVES, *costs]).get(name) or name
                 pieces = costs.setdefault(name, [])
                 if len(row.cells) > 1:  # else it is a curve that is free
@@ -136,6 +241,10 @@ class _Reader:
                     length=row.length("length"),
                     delay=row.seconds("delay", 60) or 0,
                     position=self._position(row),
+                    stop_loss=row.seconds("stop_loss"),
+                    cancel_cost=row.length("cancel_cost"),
+                    name=row.optional_text("name"),
+                    aliases=split_list(row.optional_text("aliases") or "", "[,;]"),
                 )
         return list(trains.values())
 

@@ -1,20 +1,23 @@
 """Which sheet is which table: by its name, else by its columns."""
 
 import re
+import warnings
 
-from linectl.formats.common import sheets, workbook
+from linectl.formats.common import cells, sheets, workbook
 from linectl.formats.common.bundle import Bundle
 from linectl.formats.common.notices import listed, warn
 from linectl.formats.common.sheets import Sheet
-from linectl.formats.tables import printed, timetable
-from linectl.formats.tables.columns import HEADERS, header_of, heading
+from linectl.formats.tables import timetable
+from linectl.formats.tables.columns import HEADERS, entries, header_of, heading
+from linectl.formats.tables.printed import layout, line_order
+from linectl.formats.tables.printed.page import Page
 from linectl.formats.tables.stations import Stations
 from linectl.model import InputError
 from linectl.model.errors import within
 
 TABLES = (
     *("stations", "timetable", "delays", "trains", "tracks", "costs", "settings"),
-    *("closures", "connections", "turnarounds", "pins"),
+    *("links", "closures", "slow_orders", "connections", "turnarounds", "pins"),
 )
 _EXPORTED = re.compile(r"(.+[-_ ])stations", re.IGNORECASE)
 _WORKBOOKS = (".xlsx", ".ods", ".xls")
@@ -46,6 +49,8 @@ def holds_tables(bundle: Bundle) -> bool:
 def file_sheets(bundle: Bundle) -> list[Sheet]:
     """Read a folder's tables. A workbook among them counts only if no text file gives its table."""
     names, found = table_files(bundle), []
+    if len(names) == 1 and table_in(names[0]) == "stations":  # the timetable has another name
+        names += [n for n in bundle.names if n.lower().endswith(_WORKBOOKS) and n not in names]
     texts = [name for name in names if not name.lower().endswith(_WORKBOOKS)]
     for name in names:
         with within(name):
@@ -55,10 +60,11 @@ def file_sheets(bundle: Bundle) -> list[Sheet]:
                 warn(f"ignored {name}, since a CSV file gives the same table")
             else:
                 filled = [sheet for sheet in workbook.parse(bundle.read(name)) if sheet.rows]
-                found += [
-                    Sheet(table_of(s.name) or name.rpartition(".")[0], f"{name}, {s.label}", s.rows)
-                    for s in filled
-                ]
+                stem = name.rpartition(".")[0]
+                for sheet in filled:
+                    own = f"{stem} {sheet.name}" if table_of(stem) == "timetable" else stem
+                    title = sheet.name if table_of(sheet.name) or not table_of(stem) else own
+                    found.append(Sheet(title, f"{name}, {sheet.label}", sheet.rows))
     return _without_book_name(found)
 
 
@@ -78,7 +84,6 @@ class Found:
 
     def __init__(self, given: list[Sheet]) -> None:
         self.named: dict[str, Sheet] = {}
-        self.timetables = [sheet for sheet in given if table_of(sheet.name) == "timetable"]
         others = []
         for sheet in given:
             table = table_of(sheet.name)
@@ -94,20 +99,71 @@ class Found:
                 if table == "delays":
                     warn(f"{like[0].label} was read as the delays")
         there = f"There is only {listed(sheet.label for sheet in given)}"
-        if "stations" not in self.named:
+        named = [sheet for sheet in given if table_of(sheet.name) == "timetable"]
+        timetables = [sheet for sheet in named if holds_timetable(sheet)] or named
+        self.long = [sheet for sheet in timetables or others if timetable.is_long(sheet)]
+        rest = [sheet for sheet in timetables or others if sheet not in self.long]
+        if "stations" in self.named:
+            tracks, links = self.named.get("tracks"), self.named.get("links")
+            self.stations = Stations.from_tables(self.named["stations"], tracks, links)
+        elif "tracks" in self.named or "links" in self.named:
             raise InputError(
                 f"the stations table is missing: stations.csv, or a sheet named stations. {there}"
             )
-        self.stations = Stations(self.named["stations"], self.named.get("tracks"))
-        if not self.timetables:
-            self.timetables = [
-                sheet
-                for sheet in others
-                if timetable.is_long(sheet) or printed.is_printed(sheet, self.stations)
-            ]
-        if not self.timetables:
+        else:
+            self.stations = _stations_named_in(self.long, rest)
+        self.pages: list[Page] = []
+        for sheet in rest:
+            if page := _page(sheet, self.stations):
+                self.pages.append(page)
+            elif timetables:
+                _check_is_long(sheet, self.stations)
+                self.long.append(sheet)  # reading it names the column that it lacks
+        if not self.long and not self.pages:
             raise InputError(
                 f"the timetable is missing: timetable.csv, or a sheet named timetable. {there}"
             )
-        if ignored := [sheet.label for sheet in others if sheet not in self.timetables]:
+        read = {sheet.label for sheet in self.long} | {page.label for page in self.pages}
+        if ignored := [sheet.label for sheet in (*named, *others) if sheet.label not in read]:
             warn(f"ignored {listed(ignored)}. The tables are named {', '.join(TABLES)}")
+
+
+def holds_timetable(sheet: Sheet) -> bool:
+    return timetable.is_long(sheet) or any(map(Page(sheet).has_times, sheet.rows[:300]))
+
+
+def _page(sheet: Sheet, stations: Stations) -> Page | None:
+    """Return a sheet as a printed timetable, if it names stations down a column or along a row."""
+    pages = (Page(sheet, turned) for turned in (False, True))
+    return next((page for page in pages if layout.station_columns(page, stations.names)), None)
+
+
+def _check_is_long(sheet: Sheet, stations: Stations) -> None:
+    keys = ("train", *timetable.TIMES)
+    if len(sheet.rows) > 2 and not any(header_of(sheet, [key]) for key in keys):
+        known = f"the stations of {stations.label}" if stations.by_id else "stations"
+        raise InputError(
+            f'{sheet.label}: no column is headed "train", and it is no printed timetable '
+            f"either: its rows do not name {known}"
+        )
+
+
+def _stations_named_in(long: list[Sheet], printed: list[Sheet]) -> Stations:
+    """Return the line as the timetable alone gives it."""
+    lists: list[list[str]] = []
+    for sheet in printed:
+        down = line_order.listings(Page(sheet))
+        numbered = [any(map(str.isdigit, name)) for names in down for name in names]
+        across = line_order.listings(Page(sheet, turned=True)) if all(numbered) else []
+        lists += across or down
+    ids, neighbours = line_order.merged(lists)
+    if long:
+        keys = (*timetable.OPTIONAL, "time")
+        with warnings.catch_warnings():  # they come when the rows are read for their times
+            warnings.simplefilter("ignore")
+            rows = [row for sheet in long for row in entries(sheet, timetable.REQUIRED, keys)]
+        typed = [*ids, *(row.text("station") for row in rows if "station" in row)]
+        ids, neighbours = list({cells.fold(name): name for name in typed[::-1]}.values())[::-1], []
+    stations = Stations("the timetable", ids, ())
+    stations.neighbours = neighbours
+    return stations

@@ -1,7 +1,7 @@
 """Each train's stops from its rows, in running order and counted on past midnight."""
 
 import datetime as dt
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -9,16 +9,16 @@ from linectl.formats.common import cells
 from linectl.formats.common.cells import DAY, Cell, Names
 from linectl.formats.common.notices import listed, warn
 from linectl.formats.common.sheets import Sheet
-from linectl.formats.tables import printed
-from linectl.formats.tables.columns import Entry, entries, header_of
+from linectl.formats.tables.columns import Entry, header_of
+from linectl.formats.tables.printed import marks
 from linectl.formats.tables.stations import Stations
 from linectl.model import InputError, Stop, clock
 from linectl.model.errors import quoted
 from linectl.model.limits import MAX_TRAINS
 
 REQUIRED = ("train", "station")
-TIMES = ("arrival", "departure", "not_before")
-OPTIONAL = (*TIMES, "run", "dwell", "tracks", "cost")
+TIMES = ("arrival", "departure", "not_before", "not_after")
+OPTIONAL = (*TIMES, "run", "dwell", "tracks", "cost", "pass", "stop_loss", "estimated")
 
 _ANY_TIME = (*TIMES, "time")  # the last is one that is both arrival and departure
 _DETAILS = OPTIONAL[2:]
@@ -42,11 +42,22 @@ class Timetable:
     """The stops of every train. `exact` tables were written by linectl, and need no guessing."""
 
     def __init__(
-        self, sheets: Sequence[Sheet], stations: Stations, known: Names, curves: Names, exact: bool
+        self,
+        groups: Iterable[Iterable[Entry]],
+        label: str,
+        stations: Stations,
+        known: Names,
+        curves: Names,
+        exact: bool,
     ) -> None:
+        """Each train's rows lie within one of the `groups`."""
         self._stations, self._curves, self._exact = stations, curves, exact
-        self.label = sheets[0].label if len(sheets) == 1 else "the timetable"
-        rows = _by_train(sheets, stations, known)
+        self.label = label
+        self.lone_times = False  # whether some arrival on the way is left open
+        self._marked: list[str] = []
+        rows = _by_train(groups, known)
+        if not rows:
+            raise InputError(f"{label} yields no trains: it has no rows under its header")
         written = _time_cells(rows)
         self._first_day = min(_days(written), default=None)
         self._fractions = any(cells.day_fraction(cell, 5) for cell in written)
@@ -60,6 +71,8 @@ class Timetable:
         self._start = min((start for start, _ in spans), default=0)
         self.stops = {train: self._stops(way) for train, way in calls.items()}
         self.places = {train: found[0].place for train, found in rows.items()}
+        if self._marked:
+            warn(f"{label}: marks were passed over: {listed(self._marked)}")
 
     def time(self, row: Entry, key: str) -> int:
         """Read a time of another table, as one of this timetable's day."""
@@ -71,10 +84,24 @@ class Timetable:
             return seconds
         day = cells.day(cell)
         days = (day - self._first_day).days if day and self._first_day else 0
-        return cells.time(cell, key) + days * DAY
+        try:
+            return cells.time(cell, key) + days * DAY
+        except InputError:
+            reading = marks.read(cell)
+            if (
+                not reading
+                or len(reading.times) != 1
+                or (reading.marked and not marks.is_clock(cell))
+            ):
+                raise
+        if reading.marked:
+            self._marked.append(f"{cells.shown(cell)} is {clock(reading.times[0].seconds)}")
+        return reading.times[0].seconds
 
     def _times(self, row: Entry) -> dict[str, int]:
         times = {}
+        if "pass" in row and marks.is_time(row.cells["pass"]) and cells.text(row.cells["pass"])[1:]:
+            row.cells.update({"time": row.cells["pass"], "pass": "yes"})  # a column of its own
         for key, cell in row.cells.items():
             if key in _ANY_TIME:
                 seconds = self._seconds.get(cell) if type(cell) is not bool else None  # True == 1
@@ -116,6 +143,8 @@ class Timetable:
         evident = len(calls) > 2 or "departure" not in calls[0].times  # else it may be a slip
         if evident and not self._exact and len({call.station for call in calls}) == len(calls):
             orders += [along, along[::-1]]
+        if evident and not self._exact:
+            orders.append(calls[::-1])
         for order in orders:
             times = [time for _, _, time in _events(order)]
             if all((after - before) % DAY <= _LONGEST_WRAP for before, after in pairwise(times)):
@@ -139,6 +168,8 @@ class Timetable:
                 last = call.times.get("arrival", call.times.get("departure", last))
                 if last is not None and call.times.get("not_before", last) < last - _HALF_DAY:
                     call.times["not_before"] += DAY
+                if last is not None and call.times.get("not_after", last) < last - _HALF_DAY:
+                    call.times["not_after"] += DAY
                 last = call.times.get("not_before", last)
         return calls
 
@@ -149,6 +180,8 @@ class Timetable:
                 both = times.get("time")
                 arrival = times.get("arrival", both if at else None)
                 departure = times.get("departure", both if at + 1 < len(calls) else None)
+                if 0 < at < len(calls) - 1 and departure is not None and "arrival" not in times:
+                    self.lone_times |= not row.flag("pass") and "run" not in calls[at - 1].row
                 if row.cells.keys().isdisjoint(_DETAILS):
                     stops.append(Stop(station, arrival, departure))
                     continue
@@ -162,46 +195,35 @@ class Timetable:
                     dwell=row.seconds("dwell"),
                     tracks=self._stations.track_list(station, tracks) if tracks else None,
                     cost=cost and self._curves.find(cost, "cost curve", "in the costs table"),
+                    passes=row.flag("pass"),
+                    stop_loss=row.seconds("stop_loss"),
+                    not_after=times.get("not_after"),
+                    estimated=row.flag("estimated"),
                 )
             stops.append(stop)
         return stops
 
 
-def _groups(sheet: Sheet, stations: Stations) -> Iterable[Iterable[Entry]]:
-    """Return a sheet's rows in the long form. Each train lies within one group."""
-    if not is_long(sheet) and printed.is_printed(sheet, stations):
-        return printed.calls(sheet, stations)
-    if len(sheet.rows) > 2 and not any(header_of(sheet, [key]) for key in ("train", *TIMES)):
-        raise InputError(
-            f'{sheet.label}: no column is headed "train", and it is no printed timetable '
-            f"either: its rows do not name the stations of {stations.label}"
-        )
-    return [entries(sheet, REQUIRED, (*OPTIONAL, "time"))]
-
-
-def _by_train(sheets: Sequence[Sheet], stations: Stations, known: Names) -> dict[str, list[Entry]]:
+def _by_train(groups: Iterable[Iterable[Entry]], known: Names) -> dict[str, list[Entry]]:
     rows: dict[str, list[Entry]] = {}
     spellings: dict[str, str] = {}
-    sources: dict[str, object] = {}
-    for sheet in sheets:
-        for group in _groups(sheet, stations):
-            train, source = None, object()
-            above: Cell = ""  # a row with this or no train is for the train of the row above
-            for row in group:
-                with row:
-                    if train is None or row.cells.get("train", above) != above:
-                        above, typed = row.cell("train"), row.text("train")
-                        name = cells.whole_id(typed)
-                        train = known.get(typed) or spellings.setdefault(cells.fold(name), name)
-                    if sources.setdefault(train, source) is not source:
-                        raise InputError(
-                            f"train {quoted(train)} is listed twice; see {rows[train][0].place}"
-                        )
-                    if len(sources) > MAX_TRAINS:
-                        raise InputError(f"there are more trains than the limit, {MAX_TRAINS:,}")
-                rows.setdefault(train, []).append(row)
-    if not rows:
-        raise InputError(f"{sheets[0].label} yields no trains: it has no rows under its header")
+    sources: dict[str, int] = {}
+    for source, group in enumerate(groups):
+        train = None
+        above: Cell = ""  # a row with this or no train is for the train of the row above
+        for row in group:
+            with row:
+                if train is None or row.cells.get("train", above) != above:
+                    above, typed = row.cell("train"), row.text("train")
+                    name = cells.whole_id(typed)
+                    train = known.get(typed) or spellings.setdefault(cells.fold(name), name)
+                if sources.setdefault(train, source) != source:
+                    raise InputError(
+                        f"train {quoted(train)} is listed twice; see {rows[train][0].place}"
+                    )
+                if len(sources) > MAX_TRAINS:
+                    raise InputError(f"there are more trains than the limit, {MAX_TRAINS:,}")
+            rows.setdefault(train, []).append(row)
     return rows
 
 

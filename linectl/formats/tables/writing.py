@@ -28,7 +28,7 @@ from linectl.model import (
 _Row = tuple[Value, ...]
 
 
-def to_grids(case: Case) -> dict[str, Grid]:
+def to_grids(case: Case, evidence: Mapping[str, str] | None = None) -> dict[str, Grid]:
     """Return the tables by name, without those, and those optional columns, that are empty."""
     late = [train for train in case.trains if train.delay and not train.position]
     settings: list[_Row] = [
@@ -36,17 +36,26 @@ def to_grids(case: Case) -> dict[str, Grid]:
         ("name", case.name),
         ("now", optional_clock(case.now)),
     ]
-    settings += [(key, f"{getattr(case, key)}s") for key in DURATIONS]
+    settings += [(key, f"{getattr(case, key)}s") for key in DURATIONS[:3]]
+    settings += [(key, f"{getattr(case, key)}s") for key in DURATIONS[3:] if getattr(case, key)]
+    settings += [(key, getattr(case, key)) for key in ("date", "timezone") if getattr(case, key)]
+    # The stations table can hold the links only as pairs in line order.
+    ends = [tuple(map(case.line.find, link.between)) for link in case.links]
+    apart = () if ends == sorted(ends) and all(a < b for a, b in ends) else case.links
+    links = ((*link.between, link.blocks, _seconds(link.headway)) for link in apart)
+    slow = ((*o.link, Clock(o.start), Clock(o.until), f"{o.extra}s") for o in case.slow_orders)
     connections = ((c.feeder, c.onward, c.station, f"{c.time}s") for c in case.connections)
     turnarounds = ((t.inbound, t.outbound, f"{t.time}s") for t in case.turnarounds)
     grids = {
-        "stations": _grid(("station", "tracks"), stations.OPTIONAL, _stations(case)),
+        "stations": stations_grid(case, evidence, links=not apart),
         "timetable": _grid(
             (*timetable.REQUIRED, *timetable.OPTIONAL[:2]), timetable.OPTIONAL[2:], _stops(case)
         ),
         "delays": _grid(("train", "delay"), (), ((t.id, _delay(t)) for t in late)),
         "trains": _grid(("train",), TRAIN_COLUMNS, _trains(case)),
         "tracks": _grid(("station", "track"), ("length", "platform"), _tracks(case)),
+        "links": _grid(*stations.LINK_COLUMNS, links),
+        "slow_orders": _grid(*COLUMNS["slow_orders"], slow),
         "costs": _grid(("cost", "after", "per_second"), ("jump",), _costs(case)),
         "closures": _grid(*COLUMNS["closures"], map(_closure, case.closures)),
         "connections": _grid(*COLUMNS["connections"], connections),
@@ -55,6 +64,24 @@ def to_grids(case: Case) -> dict[str, Grid]:
         "settings": _grid(("setting", "value"), (), settings),
     }
     return {name: grid for name, grid in grids.items() if len(grid) > 1}
+
+
+def stations_grid(case: Case, evidence: Mapping[str, str] | None, links: bool = True) -> Grid:
+    """Return the stations table, with the `evidence` for each row that was inferred."""
+    following = {case.line.link(link.between): link for link in case.links if links}
+    rows: list[_Row] = []
+    for at, station in enumerate(case.stations):
+        tracks = len(station.tracks) if isinstance(station.tracks, tuple) else station.tracks
+        link = following.get(at)
+        rows.append(
+            (
+                *(station.id, tracks, station.km, station.name, _yes(at in case.line.double)),
+                *((link.blocks, _seconds(link.headway)) if link else (None, None)),
+                *(_seconds(station.headway), _seconds(station.arrival_gap)),
+                (evidence or {}).get(station.id) or None,
+            )
+        )
+    return _grid(("station", "tracks"), (*stations.OPTIONAL, "evidence"), rows)
 
 
 def check_folder(path: files.PathLike) -> None:
@@ -86,14 +113,23 @@ def write_folder(path: files.PathLike, grids: Mapping[str, Grid]) -> None:
             raise InputError(
                 f"{path}: {foreign[0]} there would be read as part of the case. Use another folder"
             )
-        with ExitStack() as written:  # no table is replaced until all are written
-            for name, grid in wanted.items():
-                scratch = written.enter_context(files.replacing(folder / name))
-                scratch.write_text(sheets.csv_text(grid), encoding="utf-8", newline="")
+        write_files({folder / name: grid for name, grid in wanted.items()})
         for name in set(old) - set(wanted):
             (folder / name).unlink()
     except OSError as error:
         raise InputError(f"{path}: cannot write it: {error.strerror or error}") from None
+
+
+def write_files(grids: Mapping[files.PathLike, Grid]) -> None:
+    """Write CSV files, by path. None is replaced until all are written."""
+    if len(grids) == 1:  # it may be the standard output
+        ((path, grid),) = grids.items()
+        files.write_text(path, sheets.csv_text(grid))
+        return
+    with ExitStack() as written:
+        for path, grid in grids.items():
+            scratch = written.enter_context(files.replacing(path))
+            scratch.write_text(sheets.csv_text(grid), encoding="utf-8", newline="")
 
 
 def _grid(required: tuple[str, ...], optional: tuple[str, ...], rows: Iterable[_Row]) -> Grid:
@@ -111,16 +147,19 @@ def _delay(train: Train) -> str:
     return f"{train.delay}s" if train.delay % 60 else f"{train.delay // 60} min"
 
 
-def _stations(case: Case) -> Iterator[_Row]:
-    for at, station in enumerate(case.stations):
-        tracks = len(station.tracks) if isinstance(station.tracks, tuple) else station.tracks
-        yield (
-            station.id,
-            tracks,
-            station.km,
-            station.name,
-            "yes" if at in case.line.double else None,
-        )
+def _seconds(seconds: int | None) -> str | None:
+    return None if seconds is None else f"{seconds}s"
+
+
+def _yes(flag: bool) -> str | None:
+    return "yes" if flag else None
+
+
+def _list(names: tuple[str, ...] | None) -> str | None:
+    if not names:
+        return None
+    plain = all(name.isalnum() for name in names)
+    return "|".join(names) if plain else json.dumps(names, ensure_ascii=False)
 
 
 def _tracks(case: Case) -> Iterator[_Row]:
@@ -134,12 +173,12 @@ def _tracks(case: Case) -> Iterator[_Row]:
 def _stops(case: Case) -> Iterator[_Row]:
     for train in case.trains:
         for stop in train.stops:
-            times = map(optional_clock, (stop.arrival, stop.departure, stop.not_before))
-            tracks = None
-            if stop.tracks:
-                plain = all(track.isalnum() for track in stop.tracks)
-                tracks = "|".join(stop.tracks) if plain else json.dumps(stop.tracks)
-            yield train.id, stop.station, *times, stop.run, stop.dwell, tracks, stop.cost
+            times = stop.arrival, stop.departure, stop.not_before, stop.not_after
+            yield (
+                *(train.id, stop.station, *map(optional_clock, times)),
+                *(stop.run, stop.dwell, _list(stop.tracks), stop.cost),
+                *(_yes(stop.passes), stop.stop_loss, _yes(stop.estimated)),
+            )
 
 
 def _trains(case: Case) -> Iterator[_Row]:
@@ -147,7 +186,9 @@ def _trains(case: Case) -> Iterator[_Row]:
     for train in case.trains:
         odd = alike or cells.whole_id(train.id) != train.id  # listing it keeps its id as it is
         weight = None if train.weight == 1 else train.weight
-        row: _Row = weight, None if train.cost == "default" else train.cost, train.length
+        curve = None if train.cost == "default" else train.cost
+        row: _Row = train.name, _list(train.aliases), weight, curve, train.length
+        row += _seconds(train.stop_loss), train.cancel_cost
         if at := train.position:
             delay = _delay(train) if train.delay else None
             row += (

@@ -5,7 +5,20 @@ import openpyxl
 import pytest
 
 import linectl
-from linectl import Case, InputError, Position, Station, Stop, Train
+from linectl import (
+    CancelPin,
+    Case,
+    InputError,
+    Link,
+    LinkClosure,
+    Position,
+    SlowOrder,
+    Station,
+    Stop,
+    Train,
+)
+from linectl.formats.common.sheets import Clock
+from linectl.formats.writing import write
 from tests.support.sources import CASE
 
 
@@ -45,6 +58,42 @@ def test_overtakes(tmp_path):
     linectl.write(linectl.solve(case, "fcfs"), tmp_path / "plan.csv")
     at_b = [row for row in rows(tmp_path / "plan.csv") if row["station"] == "B"]
     assert [(row["overtakes"], row["overtaken_by"]) for row in at_b] == [("", "fast"), ("slow", "")]
+
+
+def test_signals_lost_time_names_and_cancelled_trains(tmp_path):
+    def run(id, start, **more):
+        return Train(id, [Stop("A", None, start), Stop("B", start + 600)], **more)
+
+    case = Case(
+        [Station("A", 2), Station("B", 2)],
+        [run("a-long-id", 0, name="R1"), run("2", 3600, cancel_cost=50), run("3", 9000)],
+        links=[Link(("A", "B"), 3)],
+        slow_orders=[SlowOrder(("A", "B"), 60, start=0, until=100)],
+        closures=[LinkClosure(("A", "B"), start=3000, until=7200)],
+        pins=[CancelPin("3")],
+    )
+    plan = linectl.solve(case, threads=1)
+    linectl.write(plan, tmp_path / "plan.csv")
+    first, _, second, _, third, _ = rows(tmp_path / "plan.csv")
+    assert (first["train"], first["name"]) == ("a-long-id", "R1")
+    assert first["signals"] == "; ".join(map(linectl.model.clock, plan.trains[0].signals[0]))
+    assert first["signals"].count(";") == 1
+    assert (first["lost_time"], first["lost_to"]) == ("00:01:00", "a slow order")
+    assert (second["departure"], second["scheduled_departure"]) == ("", "01:00:00")
+    assert (second["cancelled"], third["cancelled"]) == ("by the plan", "by a pin")
+    linectl.write(plan, tmp_path / "plan.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    header, *trains = book["trains"].values
+    assert [row[header.index("cost")] for row in trains] == [60, 50, 0]
+    assert dict(book["summary"].values)["closure"].startswith("the closure of A–B")
+
+
+def test_further_sheets_go_into_the_workbook_or_beside_the_file(tmp_path):
+    plan, buses = linectl.solve(CASE, "fcfs"), [("bus", "leaves"), ("=1", Clock(60))]
+    write(plan, tmp_path / "plan.xlsx", sheets={"buses": buses})
+    assert openpyxl.load_workbook(tmp_path / "plan.xlsx")["buses"]["A2"].value == "=1"
+    write(plan, tmp_path / "plan.csv", sheets={"buses": buses})
+    assert rows(tmp_path / "plan-buses.csv") == [{"bus": "'=1", "leaves": "00:01:00"}]
 
 
 def test_a_formula_stays_text_and_times_pass_midnight(tmp_path):

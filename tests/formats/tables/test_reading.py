@@ -231,7 +231,8 @@ def test_files_that_are_no_case(tmp_path):
     assert "not a text file" in refusal(tables(tmp_path, timetable=bytes(range(256))))
     mixed = TIMETABLE.encode() + "103,Carpanè".encode("cp1252")
     assert "line 8: the file mixes UTF-8" in refusal(tables(tmp_path, timetable=mixed))
-    assert "--date applies only to a GTFS feed" in refusal(tables(tmp_path), date="2024-12-11")
+    assert "--realtime applies only to a GTFS feed" in refusal(tables(tmp_path), realtime="a.pb")
+    assert "--route does not apply to tables" in refusal(tables(tmp_path), route="R1")
 
 
 def test_the_valley_reads_without_a_warning():

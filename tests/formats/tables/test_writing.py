@@ -5,10 +5,11 @@ import pytest
 from hypothesis import given, strategies
 
 import linectl
-from linectl import Case, InputError, Piece, Station, Stop, Track, Train
+from linectl import Case, InputError, Link, Piece, SlowOrder, Station, Stop, Track, Train
+from linectl.formats.writing import write_as
 from tests.support.data import DATA, needs_data
 from tests.support.random_cases import random_case, seeds
-from tests.support.sources import CASE
+from tests.support.sources import CASE, refusal, tables
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -41,6 +42,86 @@ def test_awkward_names_come_back(names):
     trains = [Train(name, stops, delay=7, cost=name) for name in names]
     assert_round_trips(Case(stations, trains, name=one, costs=costs))
     assert_round_trips(Case(stations, [Train(name, stops) for name in names]))
+    assert_round_trips(Case(stations, [Train("1", stops, name=one, aliases=[other, third])]))
+
+
+def signalled(links):
+    stations = [Station("A", 2, headway=45), Station("B", 2, arrival_gap=0), Station("C", 1)]
+    stops = [
+        Stop("A", None, "08:00"),
+        Stop("B", "08:05", "08:05", passes=True, stop_loss=0, estimated=True),
+        Stop("C", "08:10", not_after="32:00"),
+    ]
+    trains = [
+        Train("0001-long-id", stops, name="R 1", aliases=["x", "y z"], stop_loss=90),
+        Train("2", stops, cancel_cost=1200.125),
+        Train("3", stops, cancel_cost=0, stop_loss=0),
+    ]
+    return Case(
+        stations,
+        trains,
+        links=links,
+        arrival_gap=30,
+        stop_loss=60,
+        slow_orders=[SlowOrder(("C", "B"), 120, start=-60, until="25:00")],
+        date="2024-12-11",
+        timezone="Europe/Rome",
+    )
+
+
+@pytest.mark.parametrize(
+    "links",
+    [
+        [Link(("A", "B"), 3), Link(("B", "C"), headway=0)],
+        [Link(("B", "C")), Link(("A", "B"), 2, 90)],
+        [Link(("B", "A"), 2)],
+    ],
+)
+def test_signalling_names_and_cancel_costs_come_back(links):
+    assert_round_trips(signalled(links))
+
+
+def test_the_stations_table_gives_blocks_and_evidence(tmp_path):
+    case = signalled([Link(("C", "B"), 3)])
+    write_as(case, tmp_path / "a.csv", "stations", evidence={"B": "1 and 2 meet"})
+    assert (tmp_path / "a.csv").read_text().splitlines() == [
+        "station,tracks,blocks,headway,arrival_gap,evidence",
+        "A,2,,45s,,",
+        "B,2,3,,0s,1 and 2 meet",
+        "C,1,,,,",
+    ]
+    write_as(case, tmp_path / "line", "csv", evidence={"B": "1 and 2 meet"})
+    assert linectl.read(tmp_path / "line") == case
+
+
+STATIONS = "station,tracks,{}\nAlba,3,{}\nMühlbach,2\nCarpanè,2,{}\n".format
+TIMES = "train,station,arrival,departure,{}\n101,Alba,,8:05\n101,Mühlbach,8:12,8:14,{}\n".format
+SLOW = "station,next_station,from,until,extra\nAlba,{},8:00,9:00,{}".format
+
+
+@pytest.mark.parametrize(
+    ("table", "text", "message"),
+    [
+        ("stations", STATIONS("blocks", 0, ""), "row 2: blocks must be at least 1"),
+        ("stations", STATIONS("blocks", 1.5, ""), "row 2: blocks must be a whole number"),
+        ("stations", STATIONS("blocks", "", 2), "row 4: blocks is for the link to the next row"),
+        ("stations", STATIONS("headway", 0, ""), "row 2: headway must be at least 1"),
+        ("stations", STATIONS("arrival gap", "soon", ""), "row 2: arrival_gap must be a length"),
+        ("links", "station,next_station\nAlba,Carpanè", 'row 2: "Alba" and "Carpanè" are not ne'),
+        ("links", "station,next_station\nAlba,Mühlbach\nMühlbach,Alba", "row 3: the link from"),
+        ("timetable", TIMES("pass", "yes"), "row 3: it is a pass, but stands for 120 s"),
+        ("timetable", TIMES("pass", "maybe"), "row 3: pass must be yes or no"),
+        ("timetable", TIMES("stop_loss", -1), "row 3: stop_loss must be at least 0"),
+        ("slow_orders", SLOW("Carpanè", 60), 'row 2: "Alba" and "Carpanè" are not neighbours'),
+        ("slow_orders", SLOW("Mühlbach", ""), "row 2: extra is empty"),
+        ("trains", "train,cancel_cost\n101,-5", "row 2: cancel_cost must be from 0"),
+        ("settings", "setting,value\ntimezone,Rome", "row 2: timezone must be a name such as"),
+        ("settings", "setting,value\ndate,11/12/2024", "row 2: date must be a date as YYYY-MM-DD"),
+        ("settings", "setting,value\nstop loss,-3", "row 2: stop_loss must be at least 0"),
+    ],
+)
+def test_a_bad_value_is_named_with_its_place(tmp_path, table, text, message):
+    assert f"{table}.csv, {message}" in refusal(tables(tmp_path, **{table: text}))
 
 
 def test_odd_numbers_and_times_come_back():

@@ -1,0 +1,109 @@
+"""A sheet as a printed page: its cells by place, and what was passed over in reading it."""
+
+import re
+from collections import defaultdict
+
+from linectl.formats.common import cells, day_codes
+from linectl.formats.common.cells import Cell
+from linectl.formats.common.notices import listed, warn
+from linectl.formats.common.sheets import Row, Sheet
+from linectl.formats.tables.columns import heading
+from linectl.formats.tables.printed import marks
+from linectl.model import InputError
+
+MAX_TURNED_CELLS = 2_000_000
+
+_LABELS = {
+    "train": "no nr number train_name headcode",
+    "station": "down up direction",
+    "days": "day runs run days_run days_of_operation operating_days runs_on verkehrstage tage "
+    "jours giorni",
+    "km": "distance dist chainage distanza entfernung",
+    "miles": "mile mileage mi mls ml",
+    "note": "notes remark remarks platform plat pl track tracks gleis voie binario operator class "
+    "type facilities from to origin destination",
+}
+_KIND = {word: kind for kind, words in _LABELS.items() for word in (kind, *words.split())}
+
+
+def kind_of(cell: Cell) -> str | None:
+    """Return what a heading stands over: train, station, days, km, miles or note."""
+    if not isinstance(cell, str) or not cell:
+        return None
+    if cell.startswith("#") and len(cell) > 1:
+        return "note"
+    word = heading(cell, ("train", "station", "km", "tracks"))[0]
+    if word.startswith(("distance_", "dist_")):
+        return "miles" if "mi" in word else "km"
+    return _KIND.get(word)
+
+
+def at(row: Row, column: int) -> Cell:
+    return row.cells[column] if 0 <= column < len(row.cells) else ""
+
+
+class Page:
+    """A sheet with its stations running down. A `turned` one had them running across."""
+
+    def __init__(self, sheet: Sheet, turned: bool = False) -> None:
+        self.name, self.label, self.turned = sheet.name, sheet.label, turned
+        self.rows = _turned(sheet.rows) if turned else sheet.rows
+        every = {cell for row in self.rows[:300] for cell in row.cells}
+        times = [cell for cell in every if marks.is_time(cell)]
+        numbers = sum(cells.text(cell).isdigit() for cell in times)
+        self.bare = numbers > 3 * sum(map(marks.is_clock, times))  # its times are like 835
+        self.six_day_week = _has_six_day_week({c for c in every if isinstance(c, str)})
+        self._told: dict[str, list[str]] = defaultdict(list)
+
+    def row(self, row: Row) -> str:
+        return f"{'column' if self.turned else 'row'} {row.number}"
+
+    def column(self, column: int) -> str:
+        return f"{'row' if self.turned else 'column'} {column + 1}"
+
+    def place(self, row: Row) -> str:
+        return f"{self.label}, {self.row(row)}"
+
+    def error(self, row: Row, cause: str) -> InputError:
+        return InputError(f"{self.place(row)}: {cause}")
+
+    def has_times(self, row: Row) -> bool:
+        return any(map(marks.is_time if self.bare else marks.is_clock, row.cells))
+
+    def tell(self, what: str, where: str) -> None:
+        """Keep a remark for `report`, which gives those of a kind as one warning."""
+        self._told[what].append(where)
+
+    def skip(self, row: Row, cell: Cell) -> None:
+        shown = cells.text(cell)
+        shown = cells.shown(shown if len(shown) < 30 else shown[:27] + "...")
+        self.tell("skipped as notes", f"{self.row(row)} ({shown})")
+
+    def skip_row(self, row: Row) -> None:
+        if filled := [cell for cell in row.cells if not marks.is_blank(cell)]:
+            self.skip(row, filled[0])
+
+    def report(self) -> None:
+        for what, places in self._told.items():
+            warn(f"{self.label}: {what}: {listed(dict.fromkeys(places))}")
+        self._told.clear()
+
+
+def _turned(rows: list[Row]) -> list[Row]:
+    width = max((len(row.cells) for row in rows), default=0)
+    if not rows or width * rows[-1].number > MAX_TURNED_CELLS:
+        return []
+    turned = [Row(column + 1, [""] * rows[-1].number) for column in range(width)]
+    for row in rows:
+        for column, cell in enumerate(row.cells):
+            turned[column].cells[row.number - 1] = cell
+    return [row for row in turned if any(cell != "" for cell in row.cells)]
+
+
+def _has_six_day_week(texts: set[str]) -> bool:
+    """Whether "Weekdays" has Saturday: Sunday or a code is named, and Saturday is not."""
+    words = {day_codes.parse(text) for text in texts if not day_codes.is_code(text)}
+    legend = any(re.search("only|except", text, re.IGNORECASE) for text in texts)
+    if {frozenset({5, 6}), frozenset({5})} & words and not legend:
+        return False
+    return frozenset({day_codes.SUNDAY}) in words or not texts.isdisjoint({"SO", "SX"})

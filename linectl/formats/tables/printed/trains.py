@@ -1,0 +1,229 @@
+"""The trains of printed tables, as the rows that the long form of a timetable would have."""
+
+import datetime as dt
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from linectl.formats.common import cells, day_codes, train_ids
+from linectl.formats.common.cells import DAY, Cell, Names
+from linectl.formats.common.day_codes import DAILY, Weekdays
+from linectl.formats.common.imported import Options
+from linectl.formats.common.sheets import Row
+from linectl.formats.inference.days import today
+from linectl.formats.inference.published import Days
+from linectl.formats.tables.columns import Entry
+from linectl.formats.tables.printed import half_days, layout, marks
+from linectl.formats.tables.printed.headings import Heading, Headings
+from linectl.formats.tables.printed.page import Page, at
+from linectl.model import InputError, clock
+from linectl.model.errors import quoted, within
+from linectl.model.limits import MAX_TRAINS
+
+
+class _Call(NamedTuple):
+    row: Row
+    station: str
+    times: list[tuple[str | None, int]]  # each one's event, and its index in the column
+    dwells: list[Cell]
+
+
+class _Train(NamedTuple):
+    page: Page
+    heading: Heading
+    calls: list[_Call]
+    column: half_days.Column
+
+    @property
+    def place(self) -> str:
+        return f"{self.page.place(self.calls[0].row)}, {self.page.column(self.heading.column)}"
+
+
+class Printed:
+    """The trains on some pages: each one's rows, and the days of those that do not run daily."""
+
+    def __init__(self, pages: Sequence[Page], names: Names, source: str, options: Options) -> None:
+        self.km: dict[str, float] = {}
+        trains = [train for page in pages for train in self._trains(page, names, source)]
+        days = [Days(train.heading.days) for train in trains]
+        numbers = _numbers(trains)
+        listed = [
+            train_ids.Listed(number, *_start(train), runs)
+            for train, number, runs in zip(trains, numbers, today(days, options), strict=True)
+        ]
+        ids = train_ids.assign(listed)
+        self.days = {name: own for name, own in zip(ids, days, strict=True) if own != Days(DAILY)}
+        self.rows = [list(_rows(train, name)) for train, name in zip(trains, ids, strict=True)]
+        for page in pages:
+            page.report()
+
+    def _trains(self, page: Page, names: Names, source: str) -> list[_Train]:
+        titles: dict[int, Weekdays] = {}
+        words = re.sub(r"(?i)time.?table|\b(?:up|down)\b", "", page.name.replace("_", " "))
+        if len(words.strip(" -")) > 2 and (days := day_codes.parse(words.strip(" -"))):
+            titles[0] = days
+        tables: list[list[_Train]] = []
+        for table in layout.tables(page, names, source):
+            headings = Headings(page, table, titles)
+            if len(headings.km) > len(self.km):
+                self.km = headings.km
+            found = [_column(page, table, heading) for heading in headings.trains]
+            for train in found:
+                if not train.calls:
+                    where = page.column(train.heading.column)
+                    page.tell("skipped for having no times", where)
+            if not found:
+                for row in sorted([*table.above, *(line.row for line in table.lines)]):
+                    page.skip_row(row)
+            tables.append([train for train in found if train.calls])
+            if sum(map(len, tables)) > MAX_TRAINS:
+                raise InputError(f"{page.label}: it has more trains than the limit, {MAX_TRAINS:,}")
+        suspect = any(train.column.pm for trains in tables for train in trains)
+        for trains in tables:
+            for guessed in half_days.settle([train.column for train in trains], suspect):
+                start = clock(_start(trains[guessed])[0])[:5]
+                page.tell("am or pm was taken from the order of the trains", start)
+        return [train for trains in tables for train in trains]
+
+
+def _column(page: Page, table: layout.Table, heading: Heading) -> _Train:
+    """Read one train's cells from the top down."""
+    calls: list[_Call] = []
+    column = half_days.Column([], {})
+    halves = sorted(heading.halves.items(), reverse=True)
+    for line in table.lines:
+        if not calls or calls[-1].station != line.station:
+            calls.append(_Call(line.row, line.station, [], []))
+        while halves and halves[-1][0] < line.row.number:
+            column.pm[len(column.times)] = halves.pop()[1]
+        for place, event in heading.events.items():
+            cell, event = at(line.row, place), event or line.event
+            if marks.is_blank(cell) or marks.event(cell):
+                continue
+            if event == "dwell":
+                calls[-1].dwells.append(cell)
+                continue
+            reading = marks.read(cell, page.bare)
+            if reading is None:
+                train = f"train {quoted(heading.number)}" if heading.number else page.column(place)
+                raise InputError(
+                    f"{page.place(line.row)}, {train}: {event or 'a time'} must be a clock time "
+                    f"such as 08:05 or 08:05:30, not {cells.shown(cell)}"
+                )
+            if reading.times:
+                _tell_marks(page, line.row, cell, reading)
+            elif reading.request:
+                calls[-1].times.append(("request", -1))
+                page.tell("request stops were taken as calls with no time", page.row(line.row))
+            elif half := re.fullmatch(r"([ap])\.? ?m\.?", cells.fold(cells.text(cell))):
+                column.pm[len(column.times)] = half[1] == "p"
+            elif days := day_codes.parse(cells.text(cell), page.six_day_week):
+                heading.restrict(days)
+            else:
+                page.skip(line.row, cell)
+            for time in reading.times:
+                event = "pass" if reading.passes else event
+                calls[-1].times.append((event, len(column.times)))
+                column.times.append(time)
+    column.pm.pop(len(column.times), None)
+    timed = [k for k, call in enumerate(calls) if any(index >= 0 for _, index in call.times)]
+    kept = [call for call in calls[timed[0] : timed[-1] + 1] if call.times] if timed else []
+    return _Train(page, heading, kept, column)
+
+
+def _tell_marks(page: Page, row: Row, cell: Cell, reading: marks.Reading) -> None:
+    if reading.marked:
+        times = "/".join(clock(time.seconds).removesuffix(":00") for time in reading.times)
+        page.tell("marks were passed over", f"{cells.shown(cell)} in {page.row(row)} is {times}")
+
+
+def _start(train: _Train) -> tuple[int, str]:
+    """Return a train's first time, and its first station."""
+    end = -1 if half_days.runs_up(train.column.times) else 0
+    return train.column.times[end].seconds, train.calls[end].station
+
+
+def _numbers(trains: list[_Train]) -> list[str]:
+    """Return each train's number, or nothing where it shares a word such as Steam with another."""
+    alike: dict[str, list[_Train]] = defaultdict(list)
+    for train in trains:
+        alike[cells.fold(train.heading.number)].append(train)
+    for number, same in alike.items():
+        seen: dict[int, _Train] = {}  # by weekday
+        for train in same if re.search(r"\d", number) else ():
+            for day in train.heading.days:
+                if seen.setdefault(day, train) is not train:
+                    raise InputError(
+                        f"{train.place}: train {quoted(train.heading.number)} is listed twice; "
+                        f"see {seen[day].place}"
+                    )
+    shared = {name for name, same in alike.items() if same[1:] and not re.search(r"\d", name)}
+    for train in trains:
+        if train.heading.number and cells.fold(train.heading.number) in shared:
+            train.page.tell("not taken for train numbers", quoted(train.heading.number))
+    return ["" if cells.fold(t.heading.number) in shared else t.heading.number for t in trains]
+
+
+def _rows(train: _Train, name: str) -> Iterator[Entry]:
+    times = train.column.times
+    for call in train.calls:
+        place = f"{train.page.place(call.row)}, train {quoted(name)}"
+        timed = [(event, times[index]) for event, index in call.times if index >= 0]
+        with within(place):
+            given = _times(timed)
+            if timed and call.dwells and call is not train.calls[0] and call is not train.calls[-1]:
+                given |= _with_dwell(timed, call.dwells[0], train.heading.dwell_unit)
+        if "arrival" in given:
+            given.pop("time", None)
+        yield Entry(place, {"train": name, "station": call.station, **given}, {})
+
+
+def _times(timed: list[tuple[str | None, marks.Time]]) -> dict[str, Cell]:
+    """Tell a train's arrival at a station from its departure: by their marks, else by time."""
+    if len(timed) > 2:
+        raise InputError(f"it has {len(timed)} times at one station")
+    if len(timed) == 1:
+        event, time = timed[0]
+        return {"time": time.cell, "pass": "yes"} if event == "pass" else {"time": time.cell}
+    if not timed:
+        return {}
+    marked = {event: time.cell for event, time in timed}
+    if marked.keys() == {"arrival", "departure"}:
+        return {"arrival": marked["arrival"], "departure": marked["departure"]}
+    one, other = (time for _, time in timed)
+    if (other.seconds - one.seconds) % DAY > DAY // 2:
+        one, other = other, one  # the column is read upwards
+    return {"arrival": one.cell, "departure": other.cell}
+
+
+def _with_dwell(
+    timed: list[tuple[str | None, marks.Time]], cell: Cell, unit: int | None
+) -> dict[str, Cell]:
+    """Return a stop's least dwell, and the time that it implies where only one is printed."""
+    stand = abs(timed[-1][1].seconds - timed[0][1].seconds) if len(timed) == 2 else None
+    dwell = _dwell(cell, unit, stand)
+    if stand is not None and dwell == stand + 1:  # both were rounded
+        dwell = stand
+    given: dict[str, Cell] = {"dwell": f"{dwell}s"}
+    if len(timed) == 1 and not cells.day(timed[0][1].cell):
+        event, time = timed[0]
+        arrival = time.seconds - dwell * (event != "arrival")
+        given["arrival"] = dt.timedelta(seconds=arrival)
+        given["departure"] = dt.timedelta(seconds=arrival + dwell)
+        given |= {} if dwell else {"pass": "yes"}
+    return given
+
+
+def _dwell(cell: Cell, unit: int | None, stand: int | None) -> int:
+    """Read 2 or 0:30 as the longer of its two meanings that the stand, or a stop, has room for."""
+    meanings = []
+    if parts := re.fullmatch(r"(\d\d?):(\d\d)", cells.text(cell)):
+        meanings = [scale * (60 * int(parts[1]) + int(parts[2])) for scale in (60, 1)]
+    elif unit is None:
+        with suppress(InputError):
+            meanings = [cells.duration(cell, "dwell", scale) for scale in (60, 1)]
+    room = 600 if stand is None else stand + 1
+    fitting = [seconds for seconds in meanings if seconds <= room] or meanings[-1:]
+    return fitting[0] if fitting else cells.duration(cell, "dwell", unit or 1)
