@@ -32,7 +32,7 @@ def explain(stuck: Case, deadline: float) -> tuple[str, Impasse]:
         text = scene + _geometry(part)
     else:
         verb = "cannot hold together" if restrictions[1:] else "cannot hold"
-        text = f"{_listed(impasse.restrictions)} {verb}"
+        text = f"{_listed([*map(part.ties.described, restrictions)])} {verb}"
         causes = [*_narrow_meets(part), *places, *_own_lateness(part)]
         text += f", as {_listed(causes)}" if causes else ""
     caveat = "" if minimal else " Time ran out before this could be narrowed down."

@@ -22,7 +22,8 @@ from linectl.model import (
     Train,
     Turnaround,
 )
-from linectl.model.ties import Follow, Wait, trains_of
+from linectl.model.restrictions import trains_of
+from linectl.model.ties import Follow, Wait
 from linectl.rules_of_thumb.ranking import Rule
 from linectl.rules_of_thumb.resolver import Resolver
 from linectl.schedule.problem import Costs, Settings

@@ -1,5 +1,7 @@
 """What binds trains beyond the track: closures, slow orders, connections, turnarounds and pins."""
 
+from collections.abc import Mapping
+
 from attrs import field, frozen
 
 from linectl.model import values
@@ -143,3 +145,35 @@ class CancelPin(Pin):
 
     def __str__(self) -> str:
         return f"the cancellation of {self.train}"
+
+
+def trains_of(restriction: object) -> tuple[str, ...]:
+    """Return the ids of the trains that a restriction names."""
+    match restriction:
+        case MeetPin() | OrderPin():
+            return restriction.trains
+        case HoldPin() | CancelPin():
+            return (restriction.train,)
+        case Connection():
+            return restriction.feeder, restriction.onward
+        case Turnaround():
+            return restriction.inbound, restriction.outbound
+    return ()
+
+
+def described(restriction: object, labels: Mapping[str, str]) -> str:
+    """Return a restriction's own words. `labels` has what to call each train, by id."""
+
+    def name(train: str) -> str:
+        return labels.get(train, train)
+
+    match restriction:
+        case MeetPin() | OrderPin():
+            return str(restriction.replace(trains=map(name, restriction.trains)))
+        case HoldPin() | CancelPin():
+            return str(restriction.replace(train=name(restriction.train)))
+        case Connection(feeder, onward):
+            return str(restriction.replace(feeder=name(feeder), onward=name(onward)))
+        case Turnaround(inbound, outbound):
+            return str(restriction.replace(inbound=name(inbound), outbound=name(outbound)))
+    return str(restriction)

@@ -20,7 +20,9 @@ from linectl.model.restrictions import (
     SlowOrder,
     TrackClosure,
     Turnaround,
+    described,
 )
+from linectl.model.restrictions import trains_of as trains_of
 from linectl.model.route import Route
 
 
@@ -98,6 +100,11 @@ class Ties:
             with within(f"slow order {number}"):
                 self.slow_links.setdefault(line.link(order.link), []).append(order)
         self.cancellable = self._cancellable(pins)
+
+    def described(self, restriction: object) -> str:
+        """Return a restriction in words, with its trains as people call them."""
+        labels = {name: self.route(name).train.label for name in trains_of(restriction)}
+        return described(restriction, labels if len(set(labels.values())) == len(labels) else {})
 
     def extra(self, link: int, departure: int) -> int:
         """Return what slow orders add to the run of a train that enters a link at this time."""
@@ -225,17 +232,3 @@ class Ties:
             self.follows.append(Follow(first[0], second[0], pin))
         else:
             self.waits.append(Wait(first[1], second[0], self._line.link_headways[link], pin))
-
-
-def trains_of(restriction: object) -> tuple[str, ...]:
-    """Return the ids of the trains that a restriction names."""
-    match restriction:
-        case MeetPin() | OrderPin():
-            return restriction.trains
-        case HoldPin() | CancelPin():
-            return (restriction.train,)
-        case Connection():
-            return restriction.feeder, restriction.onward
-        case Turnaround():
-            return restriction.inbound, restriction.outbound
-    return ()

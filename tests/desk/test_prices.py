@@ -69,7 +69,7 @@ def test_pins_are_also_priced_with_the_closures_in_place():
     closure = LinkClosure(("B", "C"), start=100, until=170)
     plan = linectl.solve(crossing(closures=[closure], pins=[HoldPin("up", "B", 200)]), price=True)
     assert desk_lines(plan)[1:] == [
-        "Overruling costs 100: without the pins and closures, the optimum is 0.",
+        "Pins and closures cost 100: without the pins and closures, the optimum is 0.",
         "Overruling costs 30: without the pins, the optimum is 70.",
     ]
 

@@ -95,7 +95,7 @@ def test_a_user_s_program(folder):
     assert (list(rows), rows["B"][0]) == (["A", "B", "C", "D"], 29_140)
     assert linectl.PlannedTrain("101", plan.train("101").stops) == plan.trains[0]
     assert linectl.check(case, plan) == []
-    assert {conflict.kind for conflict in linectl.check(case)} >= {"link", "connection"}
+    assert {conflict.kind for conflict in linectl.check(case)} == {"link", "pin"}
     assert [price.of for price in plan.prices] == ["pins and closures", "pins"]
     linectl.write(plan, "mine.json")
     assert linectl.read_plan("mine.json") == plan

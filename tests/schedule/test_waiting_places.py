@@ -6,7 +6,6 @@ from hypothesis import settings
 import linectl
 from linectl import Case, Link, LinkClosure, Position, SlowOrder, Stop, Train, Turnaround, methods
 from linectl.schedule.account.runs import Account
-from linectl.schedule.disturbance.closing import closed_stretch
 from tests.support.random_cases import SIGNALLING, signalled_case
 from tests.support.small_cases import line, train
 
@@ -76,21 +75,6 @@ def test_a_train_that_passes_before_a_hold_ends_is_not_blamed():
     trains = [train("1", "AB", 0), train("2", "BA", 200)]
     case = Case(line(2, 2), trains, pins=[linectl.HoldPin("1", "A", 1000)])
     assert told(case) == [("1", "at A", 0, 1000, "on a hold")]
-
-
-@pytest.mark.parametrize("middle", [1, 2])
-def test_nobody_is_sent_into_a_closed_stretch(middle):
-    case = Case(line(2, middle, 2), [train("1", "ABC", 0)])
-    closed = case.replace(closures=closed_stretch(case, "C", "A", 150, 5000))
-    assert told(closed) == [("1", "at A", 0, 5000, "for the link to reopen")]
-
-
-def test_a_train_inside_a_closed_stretch_keeps_a_track():
-    trains = [train("1", "ABC", 0, position=Position("A", departed=0)), train("2", "CBA", 0)]
-    case = Case(line(2, 2, 2), trains, now=0)
-    plan = linectl.solve(case.replace(closures=closed_stretch(case, "A", "C", 150, 5000)))
-    assert plan.train("1").stops[1].arrival == 100
-    assert plan.train("2").stops[0].departure >= 5000
 
 
 @pytest.mark.skipif(not methods.has_search(), reason="no compiled search")

@@ -94,13 +94,15 @@ def broken_ties(case: Case, rows: Rows) -> Iterator[Conflict]:
             trains = tuple(routes[call.route].train.id for call in (awaited, leaving))
             message = (
                 f"{routes[leaving.route].train.label} leaves {stop.station} at "
-                f"{clock(stop.departure)}, but {source} needs it to wait until {clock(ready)}"
+                f"{clock(stop.departure)}, but {ties.described(source)} needs it to wait "
+                f"until {clock(ready)}"
             )
             yield Conflict(kind, message, trains, (stop.station,), stop.departure, ready)
     for call, pin in ties.holds:
         left = rows[call.route][call.visit].departure
         if left < pin.until:
-            message = f"{routes[call.route].train.label} leaves at {clock(left)}, against {pin}"
+            name = routes[call.route].train.label
+            message = f"{name} leaves at {clock(left)}, against {ties.described(pin)}"
             yield Conflict("pin", message, (pin.train,), (pin.station,), left, pin.until)
 
 

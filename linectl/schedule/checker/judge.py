@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
 from linectl.model import Case, Plan, PlannedStop, Route, Status, clock, curve_cost
-from linectl.model.ties import trains_of
+from linectl.model.restrictions import trains_of
 from linectl.schedule.checker.between_trains import (
     broken_ties,
     close_arrivals,

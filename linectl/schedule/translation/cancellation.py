@@ -75,7 +75,6 @@ class Cancellation:
                 problem.arcs.append(Arc(gate, event, earliest[event] - entry))
         earliest[flag] = start
         earliest[gate:end] = [time - entry + start + 1 for time in earliest[gate:end]]
-        problem.latest[flag] = start + 1
         problem.choices += [
             (Arc(ORIGIN, gate, entry), self.cancelled(route)),
             (self.not_cancelled(route), Arc(end - 1, ORIGIN, -start - length)),
