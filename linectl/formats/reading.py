@@ -12,6 +12,7 @@ from linectl.formats import disturbance, routed
 from linectl.formats.common import encoding, files, json_text
 from linectl.formats.common.files import OLD_EXCEL, ZIP, PathLike
 from linectl.formats.common.imported import Imported, Options
+from linectl.formats.editors import reading as editors
 from linectl.formats.native import case_json, plan_json
 from linectl.model import Case, InputError, Plan, values
 from linectl.model.errors import within
@@ -151,6 +152,8 @@ def _import(path: PathLike, options: Options) -> "Imported | Area | DisplibProbl
         return _import_files(data, Path(name).stem, options)
     if data.startswith(OLD_EXCEL):
         return _import_workbook(data, Path(name).stem, options)
+    if imported := editors.from_bytes(data, name, options):
+        return imported
     mark = _first_mark(data)
     if mark not in "<{[" and _is_table(path):
         from linectl.formats.tables import reading

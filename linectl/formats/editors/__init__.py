@@ -1,0 +1,1 @@
+"""The files of timetable editors: OuDia, pyETRC, jTrainGraph and railML."""
