@@ -42,7 +42,30 @@ void read_uses(nb::handle uses, Problem& problem) {
   }
 }
 
-Problem read_problem(nb::handle source, int shift) {
+// Before the uses are sorted.
+void read_routes(nb::handle source, Problem& problem) {
+  Routes& routes = problem.routes;
+  using Steps = std::vector<std::tuple<Value, Value, Value>>;
+  for (const auto& [tail, steps] : column<std::tuple<int, Steps>>(source, "legs")) {
+    routes.legs.push_back({tail, tail + count(steps), count(routes.steps)});
+    for (const auto& [gap, earliest, latest] : steps)
+      routes.steps.push_back({gap, earliest, latest});
+  }
+  for (const auto& [from, to] : column<std::tuple<int, int>>(source, "links"))
+    routes.links.emplace_back(from, to);
+  const auto flag = [&](int leg) { return leg < 0 ? -1 : problem.flag(leg); };
+  int use = 0, term = 0;
+  for (const auto& [leg, lead, spares] : column<std::tuple<int, Value, int>>(source, "uses")) {
+    Use& held = problem.uses.at(use++);
+    held.given = flag(leg);
+    held.lead = lead;
+    held.spares = spares;
+  }
+  for (int leg : column<int>(source, "terms")) problem.terms.at(term++).given = flag(leg);
+  problem.spared = column<std::vector<int>>(source, "spared");
+}
+
+Problem read_problem(nb::handle source, nb::handle routes, int shift) {
   Problem problem;
   problem.shift = shift;
   problem.first = column<int>(source, "first");
@@ -66,6 +89,7 @@ Problem read_problem(nb::handle source, int shift) {
   const auto due = column<Value>(costs, "due");
   for (int k = 0; k < count(event); ++k)
     problem.terms.push_back({event[k], curve.at(k), due.at(k)});
+  if (!routes.is_none()) read_routes(routes, problem);
   problem.index();
   return problem;
 }
@@ -80,10 +104,11 @@ nb::object schedule_of(const Problem& problem, const Board& board) {
   return nb::make_tuple(best->times, tracks);
 }
 
-nb::tuple search(nb::handle source, const std::vector<RealCurve>& curves, int shift, double seconds,
-                 int threads, std::uint64_t seed, const std::vector<std::optional<Value>>& hint,
-                 nb::handle on_schedule, nb::handle on_progress) {
-  Problem problem = read_problem(source, shift);
+nb::tuple search(nb::handle source, nb::handle routes, const std::vector<RealCurve>& curves,
+                 int shift, double seconds, int threads, std::uint64_t seed,
+                 const std::vector<std::optional<Value>>& hint, nb::handle on_schedule,
+                 nb::handle on_progress) {
+  Problem problem = read_problem(source, routes, shift);
   const double scale = scale_costs(problem, curves);
   const auto real = [&](Value cost) {
     return cost < kInfinity ? std::optional(static_cast<double>(cost) / scale) : std::nullopt;
@@ -131,6 +156,6 @@ nb::tuple search(nb::handle source, const std::vector<RealCurve>& curves, int sh
 
 NB_MODULE(_core, module) {
   using namespace nb::literals;
-  module.def("search", &search, "problem"_a, "curves"_a, "shift"_a, "seconds"_a, "threads"_a,
-             "seed"_a, "hint"_a, "on_schedule"_a.none(), "on_progress"_a.none());
+  module.def("search", &search, "problem"_a, "routes"_a.none(), "curves"_a, "shift"_a, "seconds"_a,
+             "threads"_a, "seed"_a, "hint"_a, "on_schedule"_a.none(), "on_progress"_a.none());
 }

@@ -20,7 +20,9 @@ inline double worst_job_cost(const Problem& problem, const std::vector<RealCurve
   Value wait = 0;
   for (const Arc& arc : problem.arcs) wait = std::max(wait, arc.gap);
   for (Value run : problem.offset) wait = std::max(wait, run);
-  for (const Use& use : problem.uses) wait = std::max(wait, use.release);
+  for (const Use& use : problem.uses) {
+    if (use.release < kInfinity / 8) wait = std::max(wait, use.release);  // else it is for good
+  }
   for (const auto& choice : problem.choices) {
     for (const Arc& arc : choice) last = std::max(last, arc.gap);
   }
@@ -37,7 +39,8 @@ inline double worst_job_cost(const Problem& problem, const std::vector<RealCurve
 
 }  // namespace scaling
 
-// Sets problem.curves, and returns how many of their units make one of the real cost.
+// Sets problem.curves and the legs' tolls, and returns how many of their units make one of the real
+// cost.
 //
 // Decimal fractions are scaled exactly. Anything else is rounded down at the ninth digit or as
 // finely as the integers' range allows, so that a bound on the scaled cost holds for the real one.
@@ -69,6 +72,11 @@ inline double scale_costs(Problem& problem, const std::vector<RealCurve>& curves
     for (const auto& [after, slope, jump] : curves[i]) {
       problem.curves[i].add(after, whole(slope), whole(jump));
     }
+  }
+  for (const Term& term : problem.terms) {
+    if (term.given < 0) continue;
+    Value& toll = problem.routes.legs[term.given - problem.events()].toll;
+    toll = std::min(toll + problem.cost(term, problem.earliest[term.event]), cap);
   }
   return scale;
 }

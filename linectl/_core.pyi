@@ -1,9 +1,11 @@
 from collections.abc import Callable, Sequence
 
 from linectl.schedule.problem import Problem
+from linectl.search.routes import Routes
 
 def search(
     problem: Problem,
+    routes: Routes | None,
     curves: Sequence[Sequence[tuple[int, float, float]]],
     shift: int,
     seconds: float,

@@ -30,6 +30,9 @@ struct Reason {
     kClause,   // clause a
     kCost,     // the times of job a
     kSum,      // a + b
+    kRival,    // leg a is taken instead
+    kCutOff,   // all the legs after this one (if a) or before it are closed
+    kLastLeg,  // all other legs at event a are closed
   } kind = kGiven;
   int a = 0, b = 0;
   Value gap = 0;

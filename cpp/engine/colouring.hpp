@@ -25,7 +25,22 @@ struct Stay {
 // starts.
 inline Stay stay_of(const Problem& problem, int use, const std::vector<Value>& times) {
   const Use& held = problem.uses[use];
-  return {times[held.start], std::max(times[held.start], times[held.end] + held.release), use};
+  const Value start = times[held.start] - held.lead;
+  return {start, std::max(start, times[held.end] + held.release), use};
+}
+
+// Show pairs of uses whose orders imply those of all these stays, which are on one track.
+template <class Visit>
+void for_each_order(const Problem& problem, const std::vector<Stay>& stays, Visit visit) {
+  const auto job = [&](int i) { return problem.job_of[problem.uses[stays[i].use].start]; };
+  const auto spares = [&](const Stay& stay) { return problem.uses[stay.use].spares >= 0; };
+  const bool every = std::any_of(stays.begin(), stays.end(), spares);
+  for (int i = 1, before = 0, own = 0; i < count(stays); ++i) {  // where two jobs' runs begin
+    if (job(i) != job(own)) before = std::exchange(own, i);
+    for (int k = every ? 0 : before; k < own; ++k) {
+      if (problem.blocks(stays[k].use, stays[i].use)) visit(stays[k].use, stays[i].use);
+    }
+  }
 }
 
 // Called now and then by whatever may run long. It throws to end the run.

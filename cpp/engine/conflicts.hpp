@@ -8,51 +8,55 @@ namespace linectl {
 class Conflicts {
  public:
   Conflicts(const Problem& problem, Poll poll)
-      : times(problem.earliest),
+      : times(problem.unplanned()),
         problem_(problem),
         poll_(std::move(poll)),
         resources_(problem.capacity.size()),
+        watched_(problem.capacity.size(), false),
         stays_(problem.uses.size()),
-        state_(problem.uses.size(), kIgnored),
-        active_(problem.jobs(), false),
-        choices_of_(problem.jobs()) {
+        use_state_(problem.uses.size(), kIgnored),
+        choice_state_(problem.choices.size() + problem.routes.legs.size(), kIgnored),
+        active_(problem.jobs(), false) {
     active_[0] = true;
-    for (int c = 0; c < count(problem.choices); ++c) {
-      int job = 0;
-      for (const Arc& arc : problem.choices[c]) {
-        job = std::max({job, problem.job_of[arc.tail], problem.job_of[arc.head]});
+    choices_of_.fill(problem.jobs(), [&](auto add) {
+      for (int c = 0; c < count(choice_state_); ++c) {
+        int job = 0;
+        for_each_variable(c, [&](int event) { job = std::max(job, problem.job_of[event]); });
+        add(job, c);
       }
-      choices_of_[job].push_back(c);
-    }
+    });
+    choices_at_.fill(problem.variables(), [&](auto add) {
+      for (int c = 0; c < count(choice_state_); ++c)
+        for_each_variable(c, [&](int event) { add(event, c); });
+    });
   }
 
   // From now on, look only at what lies wholly within these jobs.
   void focus(const std::vector<int>& jobs) {
     for (int job : jobs_) {
       active_[job] = false;
-      std::fill(state_.begin() + problem_.first_use[job],
-                state_.begin() + problem_.first_use[job + 1], kIgnored);
+      std::fill(use_state_.begin() + problem_.first_use[job],
+                use_state_.begin() + problem_.first_use[job + 1], kIgnored);
+      for (int c : choices_of_[job]) choice_state_[c] = kIgnored;
     }
-    for (int r : in_use_) resources_[r].clear();
+    for (int r : in_use_) resources_[r].clear(), watched_[r] = false;
     in_use_.clear();
-    moved_.clear();
+    moved_uses_.clear();
+    moved_choices_.clear();
+    unmade_.clear();
     jobs_ = jobs;
     for (int job : jobs) active_[job] = true;
-    choices_ = choices_of_[0];
+    watch_choices(0);
     for (int job : jobs) {
       for (int use = problem_.first_use[job]; use < problem_.first_use[job + 1]; ++use) {
         if (!is_active(problem_.uses[use].end)) continue;
-        Occupancy& resource = resources_[problem_.uses[use].resource];
-        if (resource.empty()) in_use_.push_back(problem_.uses[use].resource);
-        resource.add(stays_[use] = stay_of(problem_, use, times));
-        state_[use] = kStill;
+        const int r = problem_.uses[use].resource;
+        if (!std::exchange(watched_[r], true)) in_use_.push_back(r);
+        if ((stays_[use] = stay_now(use)).use >= 0) resources_[r].add(stays_[use]);
+        use_state_[use] = kStill;
         ++work;
       }
-      for (int c : choices_of_[job]) {
-        const auto inside = [&](const Arc& a) { return is_active(a.tail) && is_active(a.head); };
-        const auto& arcs = problem_.choices[c];
-        if (std::all_of(arcs.begin(), arcs.end(), inside)) choices_.push_back(c);
-      }
+      watch_choices(job);
     }
     for (int r : in_use_) resources_[r].sort();
   }
@@ -60,33 +64,45 @@ class Conflicts {
   void move(int event, Value time) {
     if (times[event] == time) return;
     times[event] = time;
-    const auto note = [&](int use) {
-      if (use < 0 || state_[use] != kStill) return;
-      state_[use] = kMoved;
-      moved_.push_back(use);
-    };
-    note(problem_.use_from[event]);
-    note(problem_.use_until[event]);
-    for (int use = problem_.spaced[event]; use >= 0; use = problem_.next_spaced[use]) note(use);
+    for (int use : problem_.uses_at[event]) {
+      if (use_state_[use] != kStill) continue;
+      use_state_[use] = kMoved;
+      moved_uses_.push_back(use);
+    }
+    for (int c : choices_at_[event]) {
+      if (choice_state_[c] != kStill) continue;
+      choice_state_[c] = kMoved;
+      moved_choices_.push_back(c);
+    }
   }
 
   // Lists of conflicts, none of them empty and each by rising time. They last until the next call.
   const std::vector<const std::vector<Conflict>*>& lists() {
-    for (int use : moved_) {
-      const Stay stay = stay_of(problem_, use, times);
-      resources_[problem_.uses[use].resource].move(std::exchange(stays_[use], stay), stay);
-      state_[use] = kStill;
+    for (int use : moved_uses_) {
+      const Stay to = stay_now(use), from = std::exchange(stays_[use], to);
+      Occupancy& resource = resources_[problem_.uses[use].resource];
+      if (from.use >= 0) {
+        to.use >= 0 ? resource.move(from, to) : resource.erase(from);
+      } else if (to.use >= 0) {
+        resource.insert(to);
+      }
+      use_state_[use] = kStill;
     }
-    moved_.clear();
+    moved_uses_.clear();
     lists_.clear();
     for (int r : in_use_) {
       const std::vector<Conflict>& list = resources_[r].conflicts(problem_, poll_, work);
       if (!list.empty()) lists_.push_back(&list);
     }
-    find_unmade_choices();
+    if (!moved_choices_.empty()) update_choices();
     if (!unmade_.empty()) lists_.push_back(&unmade_);
-    work += count(in_use_) / 8 + count(choices_) / 4;
+    work += count(in_use_) / 8;
     return lists_;
+  }
+
+  // The conflict that is ended by deciding on a leg.
+  Conflict about_leg(int leg, Value time) const {
+    return {time, -1, -1, {}, count(problem_.choices) + leg};
   }
 
   // The earliest conflict in the last lists(), or null.
@@ -107,15 +123,25 @@ class Conflicts {
       visit(first, one, other);
       visit(second, other, one);
     };
-    if (conflict.one >= 0) return both_orders(conflict.one, conflict.other);
+    if (conflict.one >= 0) {
+      for (int use : {conflict.one, conflict.other}) {
+        if (const int flag = problem_.uses[use].given; flag >= 0)
+          visit(Problem::drop(flag), -1, -1);
+      }
+      return both_orders(conflict.one, conflict.other);
+    }
     for (int i = 0; i < count(conflict.crowd); ++i) {
       for (int k = 0; k < i; ++k) both_orders(conflict.crowd[k], conflict.crowd[i]);
     }
     if (conflict.choice < 0) return;
+    if (const int leg = leg_of(conflict.choice); leg >= 0) {
+      visit(Problem::take(problem_.flag(leg)), -1, -1);
+      return void(visit(Problem::drop(problem_.flag(leg)), -1, -1));
+    }
     for (const Arc& arc : problem_.choices[conflict.choice]) visit(arc, -1, -1);
   }
 
-  std::vector<Value> times;  // by event; change them through move()
+  std::vector<Value> times;  // by event or flag; change them through move()
   std::int64_t work = 0;
 
  private:
@@ -123,18 +149,68 @@ class Conflicts {
 
   bool is_active(int event) const { return active_[problem_.job_of[event]]; }
 
-  void find_unmade_choices() {
-    unmade_.clear();
-    for (int c : choices_) {
-      const auto& arcs = problem_.choices[c];
-      if (std::any_of(arcs.begin(), arcs.end(), [&](Arc a) { return a.slack(times) >= 0; }))
-        continue;
-      Value time = -kInfinity;
-      for (const Arc& arc : arcs) {
-        if (arc.head != kOrigin) time = std::max(time, times[arc.head]);
+  int leg_of(int choice) const { return choice - count(problem_.choices); }
+
+  // Its `use` is -1 while its leg is not taken.
+  Stay stay_now(int use) const {
+    return problem_.uses[use].made(times) ? stay_of(problem_, use, times) : Stay{0, 0, -1};
+  }
+
+  // Show the events and flags that a choice, or a leg, depends on.
+  template <class Visit>
+  void for_each_variable(int choice, Visit visit) const {
+    const auto both_ends = [&](Arc arc) {
+      if (problem_.is_routing(arc)) visit(problem_.leg_of(arc).tail);
+      for (int event : {arc.tail, arc.head}) {
+        if (event != kOrigin) visit(event);
       }
-      unmade_.push_back({time, -1, -1, {}, c});
+    };
+    if (const int leg = leg_of(choice); leg >= 0) {
+      both_ends(Problem::take(problem_.flag(leg)));
+      return problem_.for_each_arc_of(leg, both_ends);
     }
+    for (const Arc& arc : problem_.choices[choice]) both_ends(arc);
+  }
+
+  void watch_choices(int job) {
+    for (int c : choices_of_[job]) {
+      bool inside = true;
+      for_each_variable(c, [&](int event) { inside = inside && is_active(event); });
+      if (!inside) continue;
+      choice_state_[c] = kMoved;
+      moved_choices_.push_back(c);
+    }
+  }
+
+  // When a choice is broken, or kInfinity if it is not.
+  Value broken_at(int choice) const {
+    if (const int leg = leg_of(choice); leg >= 0) {
+      bool holds = true;
+      if (times[problem_.flag(leg)])
+        problem_.for_each_arc_of(leg, [&](Arc arc) { holds = holds && arc.slack(times) >= 0; });
+      return holds ? kInfinity : times[problem_.routes.legs[leg].tail];
+    }
+    Value time = -kInfinity;
+    for (const Arc& arc : problem_.choices[choice]) {
+      if (arc.slack(times) >= 0) return kInfinity;
+      const int event = problem_.is_routing(arc) ? problem_.leg_of(arc).tail : arc.head;
+      if (event != kOrigin) time = std::max(time, times[event]);
+    }
+    return time;
+  }
+
+  void update_choices() {
+    const auto moved = [&](const Conflict& c) { return choice_state_[c.choice] == kMoved; };
+    unmade_.erase(std::remove_if(unmade_.begin(), unmade_.end(), moved), unmade_.end());
+    const int kept = count(unmade_);
+    for (int c : moved_choices_) {
+      choice_state_[c] = kStill;
+      if (const Value time = broken_at(c); time < kInfinity)
+        unmade_.push_back({time, -1, -1, {}, c});
+    }
+    work += (count(moved_choices_) + kept) / 4;
+    moved_choices_.clear();
+    if (count(unmade_) == kept) return;
     std::sort(unmade_.begin(), unmade_.end(), [](const Conflict& a, const Conflict& b) {
       return std::pair(a.time, a.choice) < std::pair(b.time, b.choice);
     });
@@ -143,12 +219,14 @@ class Conflicts {
   const Problem& problem_;
   Poll poll_;
   std::vector<Occupancy> resources_;
-  std::vector<Stay> stays_;                   // by use, as its resource last saw it
-  std::vector<State> state_;                  // by use
-  std::vector<char> active_;                  // by job
-  std::vector<std::vector<int>> choices_of_;  // by the last job that they name
-  std::vector<int> jobs_, in_use_, choices_;  // in focus
-  std::vector<int> moved_;
+  std::vector<char> watched_;  // by resource: whether it is in `in_use_`
+  std::vector<Stay> stays_;    // by use, as its resource last saw it
+  std::vector<State> use_state_, choice_state_;
+  std::vector<char> active_;        // by job
+  Table choices_of_;                // by the last job that they name
+  Table choices_at_;                // by event or flag
+  std::vector<int> jobs_, in_use_;  // in focus
+  std::vector<int> moved_uses_, moved_choices_;
   std::vector<Conflict> unmade_;
   std::vector<const std::vector<Conflict>*> lists_;
 };

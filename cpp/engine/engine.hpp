@@ -4,6 +4,7 @@
 #include "engine/clauses.hpp"
 #include "engine/network.hpp"
 #include "engine/objective.hpp"
+#include "engine/router.hpp"
 
 namespace linectl {
 
@@ -14,12 +15,17 @@ class Engine {
   explicit Engine(const Problem& problem)
       : bounds(with_times(problem)),
         objective(problem, bounds),
+        router(problem, bounds),
         network_(problem, bounds),
         clauses_(bounds),
         clause_limit_(std::min(3000 + 200 * problem.jobs(), kMostClauses)),
         moved_flag_(problem.events(), false) {
     const Var always = add_boolean();
     for (const Arc& arc : problem.arcs) network_.add(always, arc);
+    for (int leg = 0; leg < count(problem.routes.legs); ++leg) {
+      problem.for_each_arc_of(leg,
+                              [&](Arc arc) { network_.add(time_var(problem.flag(leg)), arc); });
+    }
     for (int event = 0; event < problem.events() && consistent_; ++event) {
       const Var time = time_var(event);
       consistent_ = bounds.low(time) <= bounds.high(time) && network_.push_from(time) &&
@@ -35,7 +41,7 @@ class Engine {
 
   Var add_boolean() { return bounds.add(0, 1); }
   void add_arc(Var guard, Arc arc) { network_.add(guard, arc); }
-  std::int64_t work() const { return work_ + clauses_.work; }
+  std::int64_t work() const { return work_ + clauses_.work + router.work; }
 
   void assert_at_root(Literal literal) {
     backtrack(0);
@@ -45,7 +51,7 @@ class Engine {
   // Open a level, and learn nothing. After false, the caller must backtrack.
   bool assume(Literal literal) {
     bounds.open_level();
-    return bounds.raise(literal, {}) && network_.propagate();
+    return bounds.raise(literal, {}) && propagate_structure();
   }
 
   // Both learn from any conflicts and jump back, until the bounds are consistent again.
@@ -74,9 +80,11 @@ class Engine {
     bounds.backtrack(level, [&](const Bounds::Entry& entry) {
       ++work_;
       if (network_.is_time(entry.var)) return note_move(entry.var);
+      if (router.is_flag(entry.var)) router.note_change(entry.var);
       network_.undo(entry.var);
     });
     network_.rewind();
+    router.rewind();
     clauses_.rewind();
     objective.rewind();
     moved_head_ = std::min(moved_head_, bounds.size());
@@ -89,7 +97,7 @@ class Engine {
     clause_limit_ = std::min(clause_limit_ + 300, kMostClauses);
   }
 
-  // Show each event whose earliest time may have changed since the last call.
+  // Show each event whose earliest time may have changed since the last call, and such flags.
   template <class Visit>
   void for_each_move(Visit visit) {
     for (; moved_head_ < bounds.size(); ++moved_head_) {
@@ -100,17 +108,20 @@ class Engine {
       visit(event, bounds.low(time_var(event)));
     }
     moved_.clear();
+    router.for_each_pick(visit);
   }
 
   Bounds bounds;
   Objective objective;
+  Router router;
   std::int64_t failures = 0;
 
  private:
   static Bounds with_times(const Problem& problem) {
     Bounds times;
-    times.reserve(problem.events() + 3 * problem.jobs() + 64);
+    times.reserve(problem.variables() + 3 * problem.jobs() + 64);
     for (int e = 0; e < problem.events(); ++e) times.add(problem.earliest[e], problem.latest[e]);
+    for (int leg = 0; leg < count(problem.routes.legs); ++leg) times.add(0, 1);
     return times;
   }
 
@@ -120,8 +131,16 @@ class Engine {
     moved_.push_back(var / 2);
   }
 
-  bool propagate() {
+  bool propagate_structure() {
     while (network_.propagate()) {
+      if (router.settled()) return true;
+      if (!router.propagate()) return false;
+    }
+    return false;
+  }
+
+  bool propagate() {
+    while (propagate_structure()) {
       if (!clauses_.settled()) {
         if (!clauses_.propagate()) return false;
         continue;
@@ -151,6 +170,10 @@ class Engine {
         return clauses_.explain(reason.a, literal.var, out);
       case Reason::kCost:
         return objective.explain_cost(reason.a, literal.value, position, out);
+      case Reason::kRival:
+      case Reason::kCutOff:
+      case Reason::kLastLeg:
+        return router.explain(reason, literal.var, out);
       case Reason::kGiven:
         return;
     }

@@ -13,13 +13,16 @@ class Objective {
       : problem_(problem),
         bounds_(bounds),
         first_(bounds.variables()),
-        costed_(problem.events(), false),
+        costed_(problem.variables(), false),
         stale_(problem.jobs(), true) {
     for (int job = 0; job < problem.jobs(); ++job) {
       bounds.add(0, kInfinity);
       queue_.push_back(job);
     }
-    for (const Term& term : problem.terms) costed_[term.event] = true;
+    for (const Term& term : problem.terms) {
+      costed_[term.event] = true;
+      if (term.given >= 0) costed_[term.given] = true;
+    }
   }
 
   Var of_job(int job) const { return first_ + 2 * job; }
@@ -83,20 +86,25 @@ class Objective {
     const int begin = problem_.first_term[job], end = problem_.first_term[job + 1];
     if (end - begin == 1) {
       const Term& term = problem_.terms[begin];
+      if (term.given >= 0) out.push_back(truth(time_var(term.given)));
       out.push_back({time_var(term.event), problem_.least_time(term, needed)});
       return;
     }
-    times_.resize(problem_.events());
+    times_.resize(problem_.variables());
     Value most = 0;
     for (int k = begin; k < end; ++k) {
-      const int event = problem_.terms[k].event;
+      const int event = problem_.terms[k].event, given = problem_.terms[k].given;
+      if (given >= 0) times_[given] = bounds_.low_before(time_var(given), position);
       times_[event] = bounds_.low_before(time_var(event), position);
       most = std::max(most, times_[event] - bounds_.at_root(time_var(event)));
     }
     // Bisect for how much earlier the whole job could have run and still cost as much.
     Value relief = 0;
     const auto relieved = [&](Value by) {
-      return [this, by](int e) { return std::max(times_[e] - by, bounds_.at_root(time_var(e))); };
+      return [this, by](int e) {
+        return e >= problem_.events() ? times_[e]
+                                      : std::max(times_[e] - by, bounds_.at_root(time_var(e)));
+      };
     };
     for (Value trial = 1; relief < most; trial = relief + (most - relief + 1) / 2) {
       if (problem_.job_cost(job, relieved(trial)) >= needed) {
@@ -109,7 +117,8 @@ class Objective {
     for (int k = begin; k < end; ++k) {
       const Term& term = problem_.terms[k];
       const Value cost = problem_.cost(term, relieved(relief)(term.event));
-      if (!cost) continue;
+      if (!cost || (term.given >= 0 && !times_[term.given])) continue;
+      if (term.given >= 0) out.push_back(truth(time_var(term.given)));
       const Value time = problem_.least_time(term, cost), offset = problem_.offset[term.event];
       if (time <= lead + offset || time <= bounds_.at_root(time_var(term.event))) continue;
       out.push_back({time_var(term.event), time});
@@ -129,7 +138,7 @@ class Objective {
   const Problem& problem_;
   Bounds& bounds_;
   const Var first_;
-  std::vector<char> costed_;  // by event
+  std::vector<char> costed_;  // by event or flag
   std::vector<char> stale_;   // by job: whether it is in the queue
   std::vector<int> queue_;
   std::vector<Sum> sums_, tree_;  // the tree in focus has parents before children

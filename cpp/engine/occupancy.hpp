@@ -5,19 +5,18 @@
 
 namespace linectl {
 
-// Uses that cannot all overlap as they do, or else a choice of which no arc holds.
+// Uses that cannot all overlap as they do, a choice of which no arc holds, or a leg that is
+// taken at times that it does not allow.
 struct Conflict {
   Value time;
   int one, other;          // two uses of a one-track resource, or -1
   std::vector<int> crowd;  // or uses of a larger resource
-  int choice;              // or a choice
+  int choice;              // or a choice; past the problem's choices, the legs follow
 };
 
 // After a move, only the clusters of stays that it touched are swept again.
 class Occupancy {
  public:
-  bool empty() const { return stays_.empty(); }
-
   void clear() {
     stays_.clear();
     conflicts_.clear();
@@ -31,8 +30,20 @@ class Occupancy {
     for (; place + 1 != stays_.end() && place[1] < to; ++place) *place = place[1];
     for (; place != stays_.begin() && to < place[-1]; --place) *place = place[-1];
     *place = to;
-    changed_from_ = std::min({changed_from_, from.start, to.start});
-    changed_until_ = std::max({changed_until_, from.end, to.end});
+    note(from);
+    note(to);
+  }
+
+  void insert(const Stay& stay) {
+    const auto place = stays_.insert(std::lower_bound(stays_.begin(), stays_.end(), stay), stay);
+    opens_.insert(opens_.begin() + (place - stays_.begin()), false);
+    note(stay);
+  }
+
+  void erase(const Stay& stay) {
+    const auto place = stays_.erase(std::lower_bound(stays_.begin(), stays_.end(), stay));
+    opens_.erase(opens_.begin() + (place - stays_.begin()));
+    note(stay);
   }
 
   void sort() {
@@ -51,6 +62,11 @@ class Occupancy {
 
  private:
   using Stays = std::vector<Stay>::const_iterator;
+
+  void note(const Stay& stay) {
+    changed_from_ = std::min(changed_from_, stay.start);
+    changed_until_ = std::max(changed_until_, stay.end);
+  }
 
   void refresh(const Problem& problem, const Poll& poll, std::int64_t& work) {
     const auto unchanged = [&](const Stay& stay) { return stay.start < changed_from_; };
@@ -84,7 +100,8 @@ class Occupancy {
   void examine(const Problem& problem, Stays begin, Stays end, const Poll& poll,
                std::int64_t& work) {
     const int resource = problem.uses[begin->use].resource, before = count(found_);
-    if (end - begin > problem.capacity[resource]) sweep(begin, end, problem.capacity[resource]);
+    if (end - begin > problem.capacity[resource])
+      sweep(problem, begin, end, problem.capacity[resource]);
     if (!problem.listed[resource] || count(found_) > before) return;
     const auto tight = [&](const Stay& stay) {
       const int list = problem.uses[stay.use].tracks;
@@ -99,19 +116,22 @@ class Occupancy {
   }
 
   // Every clique of an interval graph shows at some arrival. In a jam, a few of them will do.
-  void sweep(Stays stay, Stays end, int capacity) {
+  void sweep(const Problem& problem, Stays stay, Stays end, int capacity) {
+    const int before = count(found_);
     for (present_.clear(); stay != end; ++stay) {
       const auto gone = [&](const Stay& other) { return other.end <= stay->start; };
       present_.erase(std::remove_if(present_.begin(), present_.end(), gone), present_.end());
       if (capacity == 1) {
-        for (const Stay& other : present_)
-          found_.push_back({stay->start, other.use, stay->use, {}, -1});
+        for (const Stay& other : present_) {
+          if (problem.blocks(other.use, stay->use))
+            found_.push_back({stay->start, other.use, stay->use, {}, -1});
+        }
       } else if (count(present_) >= capacity) {
         found_.push_back({stay->start, -1, -1, {stay->use}, -1});
         for (int i = 0; i < capacity; ++i) found_.back().crowd.push_back(present_[i].use);
       }
       present_.push_back(*stay);
-      if (count(present_) <= capacity + 2) continue;
+      if (count(present_) <= capacity + 2 || count(found_) == before) continue;
       const auto sooner = [](const Stay& a, const Stay& b) { return a.end < b.end; };
       present_.erase(std::min_element(present_.begin(), present_.end(), sooner));
     }

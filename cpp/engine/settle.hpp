@@ -11,7 +11,8 @@ inline std::vector<std::vector<Stay>> stays_by_resource(const Problem& problem,
                                                         const std::vector<Value>& times) {
   std::vector<std::vector<Stay>> stays(problem.capacity.size());
   for (int use = 0; use < count(problem.uses); ++use) {
-    stays[problem.uses[use].resource].push_back(stay_of(problem, use, times));
+    if (problem.uses[use].made(times))
+      stays[problem.uses[use].resource].push_back(stay_of(problem, use, times));
   }
   for (auto& list : stays) std::sort(list.begin(), list.end());
   return stays;
@@ -41,6 +42,10 @@ namespace settling {
 // With lists, a stay leaves its track only for one that no later stay needs before it ends.
 inline void seat(const Problem& problem, int resource, const std::vector<Stay>& stays,
                  std::vector<int>& tracks, std::vector<Arc>& arcs) {
+  if (problem.capacity[resource] == 1) {
+    return for_each_order(problem, stays,
+                          [&](int a, int b) { arcs.push_back(problem.before(a, b)); });
+  }
   std::vector<const Stay*> last(problem.capacity[resource], nullptr);
   const auto free_at = [&](int track) { return last[track] ? last[track]->end : -kInfinity; };
   for (auto stay = stays.begin(); stay != stays.end(); ++stay) {
@@ -114,13 +119,19 @@ inline std::vector<Value> earliest_times(const Problem& problem, const std::vect
 
 }  // namespace settling
 
-// Keep the orders, and move every event as early as they allow. `tracks` must be valid on the
-// resources with track lists.
+// Keep the routes and orders, and move every event as early as they allow. `tracks` must be valid
+// on the resources with track lists.
 inline Schedule settle(const Problem& problem, std::vector<Value> times, std::vector<int> tracks) {
   while (true) {
     std::vector<Arc> arcs = problem.arcs;
     arcs.reserve(arcs.size() + problem.choices.size() + problem.uses.size());
+    for (int leg = 0; leg < count(problem.routes.legs); ++leg) {
+      if (times[problem.flag(leg)])
+        problem.for_each_arc_of(leg, [&](Arc arc) { arcs.push_back(arc); });
+    }
     for (const auto& choice : problem.choices) {
+      const auto routed = [&](Arc arc) { return problem.is_routing(arc) && arc.slack(times) >= 0; };
+      if (std::any_of(choice.begin(), choice.end(), routed)) continue;
       arcs.push_back(*std::max_element(choice.begin(), choice.end(), [&](Arc a, Arc b) {
         return a.slack(times) < b.slack(times);
       }));
@@ -128,10 +139,12 @@ inline Schedule settle(const Problem& problem, std::vector<Value> times, std::ve
     const auto stays = stays_by_resource(problem, times);
     for (int r = 0; r < count(stays); ++r) settling::seat(problem, r, stays[r], tracks, arcs);
     std::vector<Value> earlier = settling::earliest_times(problem, arcs);
+    earlier.insert(earlier.end(), times.begin() + problem.events(), times.end());
     times.swap(earlier);
     if (times != earlier) continue;
     for (int r = 0; r < count(stays); ++r) {
-      if (!problem.listed[r]) settling::prefer_first_tracks(stays[r], tracks);
+      if (!problem.listed[r] && problem.capacity[r] > 1)
+        settling::prefer_first_tracks(stays[r], tracks);
     }
     const Value cost = problem.cost(problem.jobs_by_entry(), times);
     return {std::move(times), std::move(tracks), cost};

@@ -16,7 +16,7 @@ class Solver {
  public:
   Solver(const Problem& problem, const Poll& poll)
       : engine(problem),
-        guide(problem.events(), kNoGuide),
+        guide(problem.variables(), kNoGuide),
         problem_(problem),
         poll_(poll),
         conflicts_(problem, poll),
@@ -29,6 +29,12 @@ class Solver {
   void focus(const std::vector<int>& jobs, Var total) {
     engine.backtrack(0);
     conflicts_.focus(jobs);
+    tolled_.clear();
+    for (int job : jobs) {
+      for (int k = problem_.first_term[job]; k < problem_.first_term[job + 1]; ++k) {
+        if (problem_.terms[k].given >= 0) tolled_.push_back(k);
+      }
+    }
     engine.objective.focus(total_ = total);
     engine.assert_at_root({total, 0});
   }
@@ -71,7 +77,7 @@ class Solver {
   std::int64_t work() const { return engine.work() + conflicts_.work + 4 * nodes + priced_; }
 
   Engine engine;
-  std::vector<Value> guide;  // by event: times whose orders are tried first
+  std::vector<Value> guide;  // times and flags, whose orders and routes are tried first
   std::int64_t nodes = 0;
   // How far past the first conflict to look for a dearer one; 0 to take the first.
   double reach = 0;
@@ -82,6 +88,8 @@ class Solver {
     engine.for_each_move([&](int event, Value time) { conflicts_.move(event, time); });
     const auto& lists = conflicts_.lists();
     const Conflict* first = conflicts_.first();
+    if (const Conflict* toll = unpaid_toll(); toll && (!first || toll->time < first->time))
+      return toll;
     if (!first || !reach) return first;
     const Conflict* best = first;
     double best_score = -1;
@@ -98,12 +106,28 @@ class Solver {
     return best;
   }
 
+  // The first leg that is only picked, so that the engine does not count what it costs.
+  const Conflict* unpaid_toll() {
+    toll_.time = kInfinity;
+    for (int k : tolled_) {
+      const Term& term = problem_.terms[k];
+      const Value time = times()[term.event];
+      if (!times()[term.given] || time >= toll_.time || engine.bounds.low(time_var(term.given)))
+        continue;
+      if (problem_.cost(term, time))
+        toll_ = conflicts_.about_leg(term.given - problem_.events(), time);
+    }
+    return toll_.time < kInfinity ? &toll_ : nullptr;
+  }
+
   // About the product of the least and the greatest price of ending a conflict.
   double stakes(const Conflict& conflict, double room) {
     double least = room, most = 0;
     int ways = 0;
+    const bool open = conflict.one >= 0 && problem_.uses[conflict.one].given < 0 &&
+                      problem_.uses[conflict.other].given < 0;
     conflicts_.for_each_way_out(conflict, [&](Arc arc, int one, int other) {
-      const Var order = conflict.one >= 0 ? -1 : orders_.find(arc, one, other);
+      const Var order = open ? -1 : orders_.find(arc, one, other);
       if (order >= 0 && engine.bounds.fails(truth(order))) return;
       const double cost = std::min(static_cast<double>(price(arc)) + 1, room);
       least = std::min(least, cost);
@@ -128,8 +152,11 @@ class Solver {
       const Var order = orders_.find(arc, one, other);
       if (order >= 0 && engine.bounds.fails(truth(order))) return clause_.push_back(truth(order));
       const bool known = guide[arc.tail] != kNoGuide && guide[arc.head] != kNoGuide;
-      const Way way{
-          {!known || arc.slack(guide) < 0, price(arc), -arc.slack(times())}, arc, one, other};
+      const Way way{{!known || arc.slack(guide) < 0, price(arc),
+                     problem_.is_routing(arc) ? 0 : -arc.slack(times())},
+                    arc,
+                    one,
+                    other};
       if (!open++ || way.rank < best.rank) best = way;
     });
     if (open > 1) return engine.decide(truth(orders_.get(best.arc, best.one, best.other)));
@@ -141,7 +168,8 @@ class Solver {
   }
 
   Value price(Arc arc) const {
-    const bool too_late = times()[arc.tail] + arc.gap > engine.bounds.high(time_var(arc.head));
+    const bool too_late = !problem_.is_routing(arc) &&
+                          times()[arc.tail] + arc.gap > engine.bounds.high(time_var(arc.head));
     return too_late ? kInfinity : problem_.price(arc, times());
   }
 
@@ -152,6 +180,8 @@ class Solver {
   Var total_ = 0;
   std::int64_t priced_ = 0;
   std::vector<Literal> clause_;
+  std::vector<int> tolled_;  // the terms in focus that are on legs
+  Conflict toll_{};
 };
 
 }  // namespace linectl

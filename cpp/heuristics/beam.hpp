@@ -25,11 +25,14 @@ class Beam {
         poll_(poll),
         engine_(problem),
         conflicts_(problem, poll),
-        orders_(problem, engine_),
-        term_at_(problem.events() + 1, 0) {
+        orders_(problem, engine_) {
     style_.weights.resize(problem.jobs(), 1);
-    for (const Term& term : problem.terms) ++term_at_[term.event + 1];
-    std::partial_sum(term_at_.begin(), term_at_.end(), term_at_.begin());
+    terms_at_.fill(problem.variables(), [&](auto add) {
+      for (int k = 0; k < count(problem.terms); ++k) {
+        add(problem.terms[k].event, k);
+        if (problem.terms[k].given >= 0) add(problem.terms[k].given, k);
+      }
+    });
     conflicts_.focus(problem.jobs_by_entry());
   }
 
@@ -100,21 +103,32 @@ class Beam {
     engine_.for_each_move([&](int event, Value time) {
       const Value before = conflicts_.times[event];
       if (time == before) return;
-      for (int k = term_at_[event]; k < term_at_[event + 1]; ++k) {
-        cost_ += weighted(event, problem_.cost(problem_.terms[k], time) -
-                                     problem_.cost(problem_.terms[k], before));
-      }
-      future_ += hash(event, time) - hash(event, before);
+      const Value cost = cost_at(event);
       conflicts_.move(event, time);
+      cost_ += weighted(event, cost_at(event) - cost);
+      future_ += hash(event, time) - hash(event, before);
     });
     return conflicts_.lists();
+  }
+
+  Value cost_at(int event) const {
+    Value total = 0;
+    for (int k : terms_at_[event]) {
+      const Term& term = problem_.terms[k];
+      if (term.given < 0 || conflicts_.times[term.given])
+        total = std::min(total + problem_.cost(term, conflicts_.times[term.event]), kInfinity);
+    }
+    return total;
   }
 
   double weighted(int event, Value cost) const {
     return style_.weights[problem_.job_of[event]] * static_cast<double>(cost);
   }
 
-  double price(Arc arc) const { return weighted(arc.head, problem_.price(arc, conflicts_.times)); }
+  double price(Arc arc) const {
+    return weighted(arc.head == kOrigin ? arc.tail : arc.head,
+                    problem_.price(arc, conflicts_.times));
+  }
 
   std::uint64_t hash(int event, Value time) const {
     if (time < frontier_) return 0;
@@ -213,7 +227,7 @@ class Beam {
   Engine engine_;
   Conflicts conflicts_;
   Orders orders_;
-  std::vector<int> term_at_;  // by event: its first term
+  Table terms_at_;  // by event or flag
   std::vector<Node> nodes_{{-1, 0, -1}};
   std::vector<int> path_{0};  // the nodes whose orders the engine holds, by depth
   std::vector<State> pool_;

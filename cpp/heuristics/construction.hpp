@@ -19,6 +19,9 @@ inline Dive dive(const Problem& problem, const std::vector<int>& jobs,
                  const std::vector<Value>& guide, std::int64_t patience, const Poll& poll) {
   Solver solver(problem, poll);
   if (!guide.empty()) solver.guide = guide;
+  for (int leg = 0; leg < count(problem.routes.legs); ++leg) {
+    if (!solver.guide[problem.flag(leg)]) solver.engine.router.shun(leg);
+  }
   solver.reach = 0;
   solver.focus(jobs, solver.engine.objective.of_job(0));
   if (solver.solve(kInfinity, patience) != Answer::kFound) return {std::nullopt, solver.work()};
@@ -63,12 +66,18 @@ inline std::optional<Schedule> construct(const Problem& problem, std::int64_t pa
                                          const Poll& poll) {
   const std::vector<std::vector<int>> sequences = insertion_order(problem);
   std::vector<char> searched(sequences.size(), false);
+  std::vector<char> spared(problem.jobs(), false);  // insertion lets no two jobs share a track
+  for (const Use& use : problem.uses) {
+    if (use.spares < 0) continue;
+    spared[problem.job_of[use.start]] = true;
+    for (int job : problem.spared[use.spares]) spared[job] = true;
+  }
   int sequenced = 0;
   for (int s = 0; s < count(sequences); ++s) {
     sequenced += count(sequences[s]);
     for (int job : sequences[s]) {
       for (int e = problem.first[job]; e <= problem.last(job); ++e) {
-        if (problem.latest[e] < kInfinity) searched[s] = true;
+        if (problem.latest[e] < kInfinity || spared[job]) searched[s] = true;
       }
     }
   }

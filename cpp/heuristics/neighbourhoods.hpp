@@ -53,7 +53,8 @@ class Neighbourhoods {
       return after(centre - size * std::uniform_real_distribution<>(0.2, 1)(random), size);
     }
     const int jobs = static_cast<int>(size + std::uniform_real_distribution<>()(random));
-    return around(kind == kRelated ? related(event, jobs, random) : near(event, jobs, random));
+    return around(kind == kRelated ? related(event, jobs, random) : near(event, jobs, random),
+                  random() % 2);
   }
 
   // Every use that starts in a period. Both numbers count uses, in units of a job's worth.
@@ -63,10 +64,7 @@ class Neighbourhoods {
       return starts_[static_cast<int>(std::clamp(rank, 0.0, count(starts_) - 1.0))];
     };
     const Value from = passed > 0 ? at(passed) : -kInfinity / 2, until = at(passed + size);
-    const auto is_free = [&](int use) {
-      return schedule_->times[problem_.uses[use].start] <= until;
-    };
-    return {problem_, *schedule_, from, until, is_free};
+    return {problem_, *schedule_, {from, until, {}}};
   }
 
  private:
@@ -136,7 +134,7 @@ class Neighbourhoods {
   }
 
   // Every use of some jobs.
-  Slice around(const std::vector<int>& jobs) const {
+  Slice around(const std::vector<int>& jobs, bool all_routes) const {
     std::vector<char> chosen(problem_.jobs(), false);
     Value from = kInfinity, until = -kInfinity;
     for (int job : jobs) {
@@ -145,8 +143,7 @@ class Neighbourhoods {
       from = std::min(from, std::max(problem_.earliest[problem_.first[job]], shortly_before));
       until = std::max(until, end(job));
     }
-    const auto is_free = [&](int use) { return chosen[problem_.job_of[problem_.uses[use].start]]; };
-    return {problem_, *schedule_, from, until, is_free};
+    return {problem_, *schedule_, {from, until, std::move(chosen), all_routes}};
   }
 
   const Problem& problem_;

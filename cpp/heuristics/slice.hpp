@@ -5,33 +5,39 @@
 
 namespace linectl {
 
-// Jobs that run between `from` and `until` may move, from `from` on; all others are obstacles.
-// On one-track resources, uses keep their order unless `is_free(use)`.
+// What may change in a slice. Jobs that run between `from` and `until` may move, from `from` on;
+// all others are obstacles. Uses of one-track resources keep their order unless they are free.
+struct Freedom {
+  Value from, until;
+  std::vector<char> jobs;  // those whose uses are free, if they start by `until`; empty for all
+  bool all_routes = true;  // whether the other jobs that move may change their routes too
+
+  bool frees(int job) const { return jobs.empty() || jobs[job]; }
+};
+
 class Slice {
  public:
-  template <class IsFree>
-  Slice(const Problem& whole, const Schedule& schedule, Value from, Value until, IsFree is_free)
-      : whole_(whole), schedule_(schedule), local_(whole.events(), -1) {
+  Slice(const Problem& whole, const Schedule& schedule, const Freedom& freedom)
+      : whole_(whole), schedule_(schedule), local_(whole.variables(), -1) {
     const std::vector<Value>& times = schedule.times;
+    const Value from = freedom.from;
     problem.first = {0, 1};
     add_event(kOrigin, 0, 0);
     // Nothing that moves passes the horizon, so only what starts before it can be in the way.
-    Value horizon = until, release = 0, longest = 0;
-    for (const Use& use : whole.uses) release = std::max(release, use.release);
+    Value horizon = freedom.until, longest = 0;
     std::vector<char> moves(whole.jobs(), false);
     for (int job = 1; job < whole.jobs(); ++job) {
-      moves[job] = times[whole.first[job]] <= until && times[whole.last(job)] >= from;
+      moves[job] = times[whole.first[job]] <= freedom.until && times[whole.last(job)] >= from;
       if (!moves[job]) continue;
       horizon = std::max(horizon, times[whole.last(job)]);
       longest = std::max(longest, times[whole.last(job)] - times[whole.first[job]]);
     }
     horizon += longest;
+    std::vector<int> jobs;
     for (int job = 1; job < whole.jobs(); ++job) {
-      int begin = whole.first[job], end = whole.last(job);
-      if (times[begin] > horizon + release && !whole.takes_over[job]) continue;
-      if (times[end] + release < from && !whole.hands_on[job]) continue;
-      while (begin < end && times[begin + 1] + release < from && !starts_long_use(begin)) ++begin;
-      for (int e = begin; e <= end; ++e) {
+      if (times[whole.first[job]] > horizon + whole.margin && !whole.takes_over[job]) continue;
+      if (times[whole.last(job)] + whole.margin < from && !whole.hands_on[job]) continue;
+      for (int e = first_needed(job, from); e <= whole.last(job); ++e) {
         if (moves[job] && times[e] >= from) {
           add_event(e, std::max(whole.earliest[e], from), std::min(whole.latest[e], horizon));
         } else {
@@ -39,20 +45,35 @@ class Slice {
         }
       }
       problem.first.push_back(problem.events());
+      jobs.push_back(job);
       if (moves[job]) movers.push_back(problem.jobs() - 1);
-      for (int k = whole.first_term[job]; moves[job] && k < whole.first_term[job + 1]; ++k) {
-        const Term& term = whole.terms[k];
-        if (times[term.event] >= from)
-          problem.terms.push_back({local_[term.event], term.curve, term.due});
+    }
+    for (int job : jobs) {
+      if (!moves[job]) continue;
+      add_legs(job, from, freedom.all_routes || freedom.frees(job) ? freedom.until : -kInfinity);
+      for (int k = whole.first_term[job]; k < whole.first_term[job + 1]; ++k) {
+        Term term = whole.terms[k];
+        if (times[term.event] < from || !localise(term.given)) continue;
+        term.event = local_[term.event];
+        problem.terms.push_back(term);
       }
     }
     problem.capacity = whole.capacity;
     problem.curves = whole.curves;
     problem.track_lists = whole.track_lists;
     problem.shift = whole.shift;
-    add_uses(is_free);
+    for (const std::vector<int>& spared : whole.spared) {
+      problem.spared.emplace_back();
+      for (int job : spared) {
+        const auto at = std::lower_bound(jobs.begin(), jobs.end(), job);
+        if (at != jobs.end() && *at == job)
+          problem.spared.back().push_back(1 + (at - jobs.begin()));
+      }
+    }
+    for (int job : jobs) add_uses(job);
     add_rules();
     problem.index();
+    keep_orders(freedom);
     std::stable_sort(movers.begin(), movers.end(), [&](int a, int b) {
       return current[problem.last(a)] < current[problem.last(b)];
     });
@@ -78,9 +99,17 @@ class Slice {
   std::vector<Arc> reversals;  // each lets a use that now waits go first
 
  private:
-  bool starts_long_use(int event) const {
-    const int use = whole_.use_from[event];
-    return use >= 0 && whole_.uses[use].end != event + 1;
+  // A job's events before this one can be in nobody's way.
+  int first_needed(int job, Value from) const {
+    int recent = whole_.first[job];
+    while (recent < whole_.last(job) && schedule_.times[recent + 1] + whole_.margin < from)
+      ++recent;
+    for (int u = whole_.first_use[job]; u < whole_.first_use[job + 1]; ++u) {
+      const Use& use = whole_.uses[u];
+      if (use.start >= recent) break;
+      if (use.end > recent || whole_.job_of[use.end] != job) return use.start;
+    }
+    return recent;
   }
 
   void add_event(int event, Value earliest, Value latest) {
@@ -94,44 +123,105 @@ class Slice {
 
   bool fixed(int event) const { return problem.earliest[event] == problem.latest[event]; }
 
-  template <class IsFree>
-  void add_uses(IsFree is_free) {
-    std::vector<std::vector<Stay>> kept(whole_.capacity.size());
-    const auto add = [&](int index) {
-      if (index < 0 || local_[whole_.uses[index].end] < 0) return;
+  // Keep the routes through the taken legs and those that start in a period. A leg that is left
+  // with no rival becomes part of the job.
+  void add_legs(int job, Value from, Value until) {
+    const Routes& routes = whole_.routes;
+    const int begin = whole_.first_leg[job], end = whole_.first_leg[job + 1];
+    std::vector<char> kept(end - begin);
+    const auto is_kept = [&](int leg) { return kept[leg - begin]; };
+    const auto any_kept = [&](Table::Row legs) {
+      return legs.empty() || std::any_of(legs.begin(), legs.end(), is_kept);
+    };
+    for (int leg = begin; leg < end; ++leg) {
+      const Value time = schedule_.times[routes.legs[leg].tail];
+      kept[leg - begin] = schedule_.times[whole_.flag(leg)] ||
+                          (from <= time && time <= until && any_kept(routes.previous[leg]));
+    }
+    for (int leg = end - 1; leg >= begin; --leg) kept[leg - begin] &= any_kept(routes.next[leg]);
+    for (int leg = begin; leg < end; ++leg) {
+      if (!is_kept(leg)) continue;
+      const Table::Row rivals = routes.over[routes.legs[leg].tail];
+      std::count_if(rivals.begin(), rivals.end(), is_kept) > 1 ? add_leg(leg) : absorb_leg(leg);
+    }
+  }
+
+  void add_leg(int index) {
+    const Leg& leg = whole_.routes.legs[index];
+    Routes& routes = problem.routes;
+    for (int before : whole_.routes.previous[index]) {
+      if (const int flag = local_[whole_.flag(before)]; flag >= 0)
+        routes.links.emplace_back(flag - problem.events(), count(routes.legs));
+    }
+    local_[whole_.flag(index)] = problem.variables();
+    events_.push_back(whole_.flag(index));
+    current.push_back(schedule_.times[events_.back()]);
+    routes.legs.push_back({local_[leg.tail], local_[leg.head], count(routes.steps), leg.toll});
+    for (int e = leg.tail; e < leg.head; ++e) routes.steps.push_back(whole_.routes.step(index, e));
+  }
+
+  void absorb_leg(int leg) {
+    for (int e = whole_.routes.legs[leg].tail; e < whole_.routes.legs[leg].head; ++e) {
+      if (local_[e] < 0) continue;
+      const Step& step = whole_.routes.step(leg, e);
+      problem.gap[local_[e]] = step.gap;
+      problem.earliest[local_[e]] = std::max(problem.earliest[local_[e]], step.earliest);
+      problem.latest[local_[e]] = std::min(problem.latest[local_[e]], step.latest);
+    }
+  }
+
+  // Change a flag of the whole problem to the slice's. False if its leg cannot be taken.
+  bool localise(int& flag) const {
+    if (flag < 0) return true;
+    const bool taken = schedule_.times[flag];
+    return (flag = local_[flag]) >= 0 || taken;
+  }
+
+  void add_uses(int job) {
+    for (int index = whole_.first_use[job]; index < whole_.first_use[job + 1]; ++index) {
       Use use = whole_.uses[index];
       use.start = local_[use.start];
       use.end = local_[use.end];
+      if (use.start < 0 || use.end < 0 || !localise(use.given)) continue;
       if (whole_.listed[use.resource] && (fixed(use.start) || fixed(use.end))) {
         use.tracks = count(problem.track_lists);  // it may overlap uses outside the slice
         problem.track_lists.push_back({schedule_.tracks[index]});
       }
       problem.uses.push_back(use);
       uses_.push_back(index);
-      if (whole_.capacity[use.resource] > 1) return;
-      kept[use.resource].push_back(stay_of(problem, count(uses_) - 1, current));
-    };
-    for (int event : events_) {
-      add(whole_.use_from[event]);
-      for (int use = whole_.spaced[event]; use >= 0; use = whole_.next_spaced[use]) add(use);
     }
-    for (std::vector<Stay>& stays : kept) {
-      std::sort(stays.begin(), stays.end());
-      int last_kept = -1;
-      for (int i = 0; i < count(stays); ++i) {
-        const int use = stays[i].use;
-        if (i && stays[i - 1].end == stays[i].start &&
-            (is_free(uses_[use]) || last_kept != stays[i - 1].use)) {
-          const Arc reversal = problem.before(use, stays[i - 1].use);
-          if (!fixed(reversal.head)) reversals.push_back(reversal);
-        }
-        if (is_free(uses_[use])) continue;
-        if (last_kept >= 0) {
-          const Arc arc = problem.before(last_kept, use);
-          if (!fixed(arc.tail) || !fixed(arc.head)) problem.arcs.push_back(arc);
-        }
-        last_kept = use;
+  }
+
+  void keep_orders(const Freedom& freedom) {
+    const auto is_free = [&](const Stay& stay) {
+      const int start = problem.uses[stay.use].start;
+      return problem.uses[stay.use].given >= 0 ||
+             (current[start] <= freedom.until && freedom.frees(whole_.job_of[events_[start]]));
+    };
+    Table by_resource;
+    by_resource.fill(count(problem.capacity), [&](auto add) {
+      for (int u = 0; u < count(problem.uses); ++u) {
+        const Use& use = problem.uses[u];
+        if (problem.capacity[use.resource] == 1 && use.made(current)) add(use.resource, u);
       }
+    });
+    std::vector<Stay> stays;
+    for (int r = 0; r < count(problem.capacity); ++r) {
+      stays.clear();
+      for (int use : by_resource[r]) stays.push_back(stay_of(problem, use, current));
+      std::sort(stays.begin(), stays.end());
+      for (int i = 1; i < count(stays); ++i) {
+        const Stay &first = stays[i - 1], &second = stays[i];
+        if (first.end != second.start || !(is_free(first) || is_free(second))) continue;
+        const Arc reversal = problem.before(second.use, first.use);
+        if (!fixed(reversal.head) && problem.blocks(first.use, second.use))
+          reversals.push_back(reversal);
+      }
+      stays.erase(std::remove_if(stays.begin(), stays.end(), is_free), stays.end());
+      for_each_order(problem, stays, [&](int one, int other) {
+        const Arc arc = problem.before(one, other);
+        if (!fixed(arc.tail) || !fixed(arc.head)) problem.arcs.push_back(arc);
+      });
     }
   }
 
@@ -165,14 +255,20 @@ class Slice {
     }
     for (const auto& choice : whole_.choices) {
       if (std::none_of(choice.begin(), choice.end(), inside)) continue;
-      problem.choices.emplace_back();
-      for (const Arc& arc : choice) problem.choices.back().push_back(localised(arc));
+      std::vector<Arc> open;
+      bool made = false;
+      for (const Arc& arc : choice) {
+        const Arc own = localised(arc);
+        const bool still = !problem.is_routing(own) && fixed(own.tail) && fixed(own.head);
+        still ? void(made |= own.slack(current) >= 0) : open.push_back(own);
+      }
+      if (!made) problem.choices.push_back(std::move(open));
     }
   }
 
   const Problem& whole_;
   const Schedule& schedule_;
-  std::vector<int> local_;          // by event of the whole problem, or -1
+  std::vector<int> local_;          // by event or flag of the whole problem, or -1
   std::vector<int> events_, uses_;  // of the whole problem, by those of the slice
 };
 

@@ -44,7 +44,8 @@ class Clashes {
     };
     const auto add = [&](Arc arc, auto...) {
       involve(arc.tail, arc.head);
-      if (arc.head != kOrigin) price = std::min(price, problem_.price(arc, times));
+      if (arc.head != kOrigin || problem_.is_routing(arc))
+        price = std::min(price, problem_.price(arc, times));
       work += 4;
     };
     const auto add_use = [&](int use) {

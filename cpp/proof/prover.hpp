@@ -26,7 +26,11 @@ class Prover {
     Clashes clashes(problem_, partition);
     const auto add = [&](Var one, Var other) { return solver.engine.objective.sum(one, other); };
     bool whole = true;
-    for (std::vector<Clash> next; !(next = clashes.next(order)).empty();) {
+    std::vector<Clash> next;  // at first, the jobs that have yet to choose their routes
+    for (int job = 1; job < problem_.jobs(); ++job) {
+      if (problem_.first_leg[job] < problem_.first_leg[job + 1]) next.push_back({job});
+    }
+    for (; !next.empty() || !(next = clashes.next(order)).empty(); next.clear()) {
       work_ += std::exchange(clashes.work, 0) + std::exchange(partition.joint.work, 0);
       for (const Clash& clash : next) {
         if (clash.empty()) board_.prove(kInfinity);
@@ -66,7 +70,7 @@ class Prover {
 
   Partition each_alone() {
     const Engine& engine = solver.engine;
-    std::vector<Value> times(problem_.events());
+    std::vector<Value> times(problem_.variables());
     for (int e = 0; e < problem_.events(); ++e) times[e] = engine.bounds.low(time_var(e));
     std::vector<Group> groups;
     for (std::uint64_t job = 0, key = 1; job < std::uint64_t(problem_.jobs()); ++job) {

@@ -6,12 +6,15 @@ import time
 from linectl import _core
 from linectl.model import Status
 from linectl.schedule.problem import Outcome, Problem, Schedule, Settings
+from linectl.search.routes import Routes
 
 _TOLERANCE = 1e-7  # of the cost; the search rounds rates down where they are not decimal fractions
 _AFTERWARDS = 2e-6  # seconds an event, kept for building and checking the plan
 
 
-def run(problem: Problem, settings: Settings, shift: int = 0) -> Outcome:
+def run(
+    problem: Problem, settings: Settings, shift: int = 0, routes: Routes | None = None
+) -> Outcome:
     """Solve a problem. Its costs read the clock in units of 2**shift."""
     curves = [
         [(piece.after, weight * piece.per_second, weight * piece.jump) for piece in curve]
@@ -20,6 +23,7 @@ def run(problem: Problem, settings: Settings, shift: int = 0) -> Outcome:
     on_schedule = settings.on_schedule
     found, bound, finished, interrupted, statistics = _core.search(
         problem,
+        routes,
         curves,
         shift,
         settings.deadline - time.perf_counter() - _AFTERWARDS * len(problem.earliest),
@@ -35,7 +39,8 @@ def run(problem: Problem, settings: Settings, shift: int = 0) -> Outcome:
         schedule = Schedule(*found)
         if finished:
             times = [at >> shift for at in schedule.times] if shift else schedule.times
-            finished = problem.costs.total(times) * (1 - _TOLERANCE) <= (bound or 0)
+            costs = routes.costs_taken(problem, schedule.times) if routes else problem.costs
+            finished = costs.total(times) * (1 - _TOLERANCE) <= (bound or 0)
         status = Status.OPTIMAL if finished else Status.FEASIBLE
     return Outcome(
         status=status,

@@ -9,7 +9,6 @@ from linectl.area.network.board import Board
 from linectl.area.network.steps import Network
 from linectl.area.recife import boosts
 from linectl.area.recife.remote import in_child
-from linectl.area.search.line_shape import line_shape
 from linectl.milp.options import SOLVERS
 from linectl.model import InputError, values
 
@@ -39,10 +38,6 @@ class RoutedMethod:
         return methods.METHODS[self.name].kind == "rule"
 
     def run(self, network: Network, board: Board, ari_window: int = 180) -> None:
-        compiled = methods.has_search()
-        if self.name in ("auto", "search") and compiled and (line := line_shape(network)):
-            line.run(board)
-            return
         from linectl.area.network.narrowing import lower_bound
         from linectl.area.network.timing import settled
         from linectl.area.search import auto
@@ -54,11 +49,10 @@ class RoutedMethod:
             board.offer(settled(network, *board.guess))
         if board.solved:
             return
-        if self.name == "auto":
-            other = self._cp if methods.has_cp_sat() else None if compiled else self._milp
-            auto.run(network, board, compiled, other)
-        elif self.name == "search":
-            auto.run(network, board, compiled, None)
+        if self.name in ("auto", "search") and methods.has_search():
+            auto.search(network, board)
+        elif self.name == "auto":
+            auto.without_compiler(network, board, self._cp if methods.has_cp_sat() else self._milp)
         elif self.name in ("recife-cp", "recife-milp"):
             (self._cp if self.name == "recife-cp" else self._milp)(network, board)
         else:

@@ -89,15 +89,9 @@ def rivals(network: Network, claims: list[Claim], every: bool = False) -> list[t
 
     Unless `every` one is wanted, those that their time windows keep apart are left out.
     """
-    loose, steps = network.loose, network.steps
     queues: dict[int, list[int]] = {}
     for index, claim in enumerate(claims):
         queues.setdefault(claim.resource, []).append(index)
-    free = [
-        loose is None
-        or any(s in loose or any(a in loose for a in steps[s].successors) for s in claim.steps)
-        for claim in claims
-    ]
     pairs = []
     for queue in queues.values():
         queue.sort(key=lambda index: claims[index].earliest)
@@ -105,7 +99,7 @@ def rivals(network: Network, claims: list[Claim], every: bool = False) -> list[t
             for other in queue[place:]:
                 if claims[other].earliest >= claims[one].latest and not every:
                     break
-                if (free[one] or free[other]) and claims[one].blocks(claims[other]):
+                if claims[one].blocks(claims[other]):
                     pairs.append((min(one, other), max(one, other)))
     return pairs
 

@@ -1,6 +1,6 @@
 """Smaller networks with the same step numbers: fewer paths, and time windows from a cost."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 from attrs import evolve
@@ -8,16 +8,12 @@ from attrs import evolve
 from linectl.area.network.steps import NEVER, Network, Path, Step
 
 
-def along(network: Network, paths: Sequence[Path], loose: Collection[int] = ()) -> Network:
-    """Keep each train to its path, but for detours among the `loose` steps."""
+def along(network: Network, paths: Sequence[Path]) -> Network:
+    """Keep each train to its path."""
     steps = list(network.steps)
-    following = {step: after for path in paths for step, after in pairwise(path)}
-    for index in {*following, *loose}:
-        step, after = steps[index], following.get(index)
-        if len(step.successors) > 1 or after is None:
-            others = [s for s in step.successors if s in loose] if index in loose else []
-            kept = dict.fromkeys(others if after is None else (after, *others))
-            steps[index] = step._replace(successors=tuple(kept))
+    for index, after in (pair for path in paths for pair in pairwise(path)):
+        if len(steps[index].successors) > 1:
+            steps[index] = steps[index]._replace(successors=(after,))
     return evolve(network, steps=steps, routes=())
 
 

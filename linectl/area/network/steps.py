@@ -114,7 +114,6 @@ class Network:
     couplings: Sequence[Coupling] = ()
     minimax: bool = False  # the cost is the largest term, and not the sum
     routes: Sequence[Sequence[Path]] = ()  # by train and priority, where they are listed
-    loose: Collection[int] | None = None  # if given, `waits` order all steps but these
     profiles: Sequence[Profile] = ()  # by train, where they are known
     origin: int = 0  # the time of day of tick 0, in seconds
 
@@ -157,12 +156,6 @@ class Network:
                 total += max(hold.lead for hold in step.holds)
                 total += max(hold.release % NEVER for hold in step.holds)
         return total
-
-    @cached_property
-    def longest_margin(self) -> int:
-        """The most time that must pass between two trains' steps on one resource."""
-        holds = {hold for step in self.steps for hold in step.holds}
-        return max((h.lead for h in holds), default=0) + max((h.release for h in holds), default=0)
 
     def check_size(self) -> None:
         """Refuse numbers that the solvers' 64-bit integers could not hold."""

@@ -26,7 +26,6 @@ class Reinsertion:
             stays = stays_of(network, [path])
             self._entry.append(min((self._alone[stay.start] for stay in stays), default=0))
             self._footing.append([s for s in stays if network.steps[s.start].latest < NEVER])
-        self.span = max(self._alone, default=0) - min(self._entry, default=0)
         self._mates: dict[int, set[int]] = {}
         for one, other in network.couplings:
             pair = network.train_of[one[0]], network.train_of[other[0]]

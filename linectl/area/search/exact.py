@@ -1,14 +1,18 @@
 """Solve a network with the compiled search, which chooses both routes and orders."""
 
+import math
+
 from attrs import evolve
 
+from linectl import search as compiled
 from linectl.area.network.board import Board
 from linectl.area.network.narrowing import windowed
 from linectl.area.network.steps import NEVER, Network
-from linectl.area.network.timing import settled
-from linectl.area.search.alternative_graph import AlternativeGraph
-from linectl.area.search.line_shape import whole_bound
-from linectl.schedule.problem import Schedule, Settings
+from linectl.area.search.layers import NoPath
+from linectl.area.search.line_shape import line_shape
+from linectl.area.search.routed_shape import RoutedShape
+from linectl.model import Status
+from linectl.schedule.problem import Outcome, Schedule, Settings
 
 PROOF = "exhaustive search"
 
@@ -20,7 +24,8 @@ class _Enough(Exception):
 def search(network: Network, board: Board, whole: Network | None = None) -> None:
     """Look for solutions that beat the board's, where `network` is `whole` or narrows it."""
     if not network.minimax:
-        _search(windowed(network, board.cost), board, whole or network)
+        narrow = windowed(network, board.cost) if whole and board.best else network
+        _search(narrow, board, whole or network)
         return
     least = board.bound
     while board.open:  # halve the gap; limits from the bound to `least` took too long
@@ -40,40 +45,53 @@ def search(network: Network, board: Board, whole: Network | None = None) -> None
 
 
 def _search(network: Network | None, board: Board, whole: Network) -> None:
-    from linectl import search
-
-    if network is None:
+    if network and board.best and not board.seconds_left:
+        return
+    try:
+        shape = (line_shape(network) or RoutedShape(network)) if network else None
+    except NoPath:
+        shape = None
+    if shape is None:
         board.prove(NEVER, PROOF)
         return
-    if board.best and not board.seconds_left:
-        return
-    guide = board.best or board.guess
-    graph = AlternativeGraph(network, guide[0] if guide else ())
 
     def offer(schedule: Schedule) -> None:
-        board.offer(settled(whole, *graph.read(schedule.times)))
+        board.offer(whole.solution(*shape.read(schedule)))
 
-    def progress(_: float | None, bound: float | None) -> None:
-        board.prove(int(bound or 0), PROOF)
-        if board.solved:
+    def progress(cost: float | None, bound: float | None) -> None:
+        if tell and not whole.minimax:  # without the price of reading each schedule
+            known = min(board.cost, NEVER if cost is None else round(cost))
+            tell(known if known < NEVER else None, min(max(int(bound or 0), board.bound), known))
+        if board.best and (bound or 0) >= board.cost and (cost is None or cost > board.cost):
             raise _Enough
 
+    guide = board.best or board.guess
     settings = Settings(
         deadline=board.deadline,
         threads=board.threads,
         seed=board.seed,
-        hint=graph.hint(guide[0], guide[1]) if guide else None,
-        on_schedule=offer,
+        hint=shape.hint(guide[0], guide[1]) if guide else None,
+        on_schedule=offer if board.on_solution or board.parent else None,
         on_progress=progress,
     )
+    tell, board.on_progress = board.on_progress, None
     try:
-        outcome = search.run(graph.problem, settings, network.shift)
+        outcome = compiled.run(shape.problem, settings, whole.shift, shape.routes)
+        board.statistics.update(outcome.statistics)
+        if outcome.schedule:
+            offer(outcome.schedule)
+        if outcome.schedule is None or not whole.minimax:
+            board.prove(_whole_bound(outcome), PROOF)
+        if outcome.interrupted:
+            raise KeyboardInterrupt
     except _Enough:
-        return
-    board.statistics.update(outcome.statistics)
-    if outcome.schedule:
-        offer(outcome.schedule)
-    if outcome.schedule is None or not network.minimax:
-        board.prove(whole_bound(outcome), PROOF)
-    if outcome.interrupted:
-        raise KeyboardInterrupt
+        board.prove(NEVER, PROOF)
+    finally:
+        board.on_progress = tell
+
+
+def _whole_bound(outcome: Outcome) -> int:
+    """Return a bound on a cost that is a whole number; NEVER if nothing beats what was found."""
+    if outcome.status in (Status.OPTIMAL, Status.INFEASIBLE):
+        return NEVER
+    return math.floor((outcome.bound or 0) * (1 - 1e-15) + 1e-6)

@@ -4,13 +4,11 @@ Each train is then a chain of layers. The steps of a layer differ only in their 
 two layers' sets of resources are equal or disjoint: each set is a pool of identical tracks.
 """
 
-import math
 from collections.abc import Sequence
 
-from linectl.area.network.board import Board
-from linectl.area.network.steps import NEVER, Network, Solution, Term
-from linectl.model import Piece, Status
-from linectl.schedule.problem import Costs, Outcome, Problem, Schedule, Settings
+from linectl.area.network.steps import NEVER, Network, Path, Term
+from linectl.model import Piece
+from linectl.schedule.problem import Costs, Problem, Schedule
 
 
 class _NotALine(Exception):
@@ -19,6 +17,8 @@ class _NotALine(Exception):
 
 class LineShape:
     """Train t is job t + 1, with an event for each layer after those that it passes unhindered."""
+
+    routes = None
 
     def __init__(self, network: Network) -> None:
         self.network, self.problem = network, Problem()
@@ -29,7 +29,8 @@ class LineShape:
         for train in network.trains:
             self._add_train(train)
 
-    def solution(self, schedule: Schedule) -> Solution:
+    def read(self, schedule: Schedule) -> tuple[list[Path], list[int]]:
+        """Return a schedule's paths, and its times by step."""
         paths, times, first = [], [0] * len(self.network.steps), self.problem.first
         for train, lead_in in enumerate(self._lead_in):
             timed = list(lead_in)
@@ -40,41 +41,11 @@ class LineShape:
             for step, time in timed:
                 times[step] = time
             paths.append([step for step, _ in timed])
-        return self.network.solution(paths, times)
+        return paths, times
 
-    def run(self, board: Board) -> None:
-        """Solve the network with the compiled search."""
-        from linectl import search
-
-        hint = None
-        if board.guess:
-            known = {step: board.guess[1][step] for path in board.guess[0] for step in path}
-            hint = [next((known[s] for s in layer if s in known), None) for layer in self._layers]
-
-        def offer(schedule: Schedule) -> None:
-            board.offer(self.solution(schedule))
-
-        def progress(cost: float | None, bound: float | None) -> None:
-            if board.on_progress:
-                board.on_progress(None if cost is None else round(cost), round(bound or 0))
-
-        settings = Settings(
-            deadline=board.deadline,
-            threads=board.threads,
-            seed=board.seed,
-            hint=hint,
-            on_schedule=offer if board.on_solution else None,
-            on_progress=progress if board.on_progress else None,
-        )
-        outcome = search.run(self.problem, settings, self.network.shift)
-        told, board.on_progress = board.on_progress, None  # it has heard all this
-        if outcome.schedule:
-            offer(outcome.schedule)
-        board.prove(whole_bound(outcome), "exhaustive search")
-        board.on_progress = told
-        board.statistics.update(outcome.statistics)
-        if outcome.interrupted:
-            raise KeyboardInterrupt
+    def hint(self, paths: Sequence[Path], times: Sequence[int]) -> list[int | None]:
+        known = {step: times[step] for path in paths for step in path}
+        return [next((known[s] for s in layer if s in known), None) for layer in self._layers]
 
     def _add_train(self, train: int) -> None:
         steps, problem = self.network.steps, self.problem
@@ -150,10 +121,3 @@ def add_terms(costs: Costs, event: int, terms: Sequence[Term]) -> None:
         costs.event.append(event)
         costs.due.append(due)
         costs.curve.append(costs.curves.index(curve, max(len(costs.curves) - 8, 0)))
-
-
-def whole_bound(outcome: Outcome) -> int:
-    """Return a bound on a cost that is a whole number; NEVER if nothing beats what was found."""
-    if outcome.status in (Status.OPTIMAL, Status.INFEASIBLE):
-        return NEVER
-    return math.floor((outcome.bound or 0) * (1 - 1e-15) + 1e-6)

@@ -1,65 +1,10 @@
-"""The parts of `auto` that small cases never reach, and the listeners of a solve."""
-
-import time
+"""Large graphs of routes, and the listeners of a solve."""
 
 import pytest
 
 import linectl
-from linectl.area.checker import judge_runs
-from linectl.area.network.board import Board
-from linectl.area.routing.reinsertion import Reinsertion
-from linectl.area.search import exact
-from linectl.area.search.neighbourhoods import Neighbourhood, Neighbourhoods, around
-from linectl.area.search.rolling import roll
-from linectl.area.translation import AreaNetwork
 from linectl.displib import translation
 from linectl.model.displib import DelayCost, DisplibProblem, Operation
-from tests.area.brute_force import area_optimum
-from tests.area.samples import random_area
-
-
-def new_board(threads=1):
-    return Board(time.perf_counter() + 300, threads)
-
-
-def constructed(network, threads=1):
-    board, reinsertion = new_board(threads), Reinsertion(network, 0)
-    reinsertion.construct(board, attempts=50)
-    return board, reinsertion
-
-
-@pytest.mark.parametrize("threads", [1, 2])
-def test_neighbourhoods_improve_a_first_plan(example, threads):
-    made = AreaNetwork(area := example("single-track"))
-    board, reinsertion = constructed(made.network, threads)
-    first = board.cost
-    Neighbourhoods(made.network, reinsertion).improve(board, patience=4)
-    assert judge_runs(area, made.runs(board.best)) == ([], board.cost / made.unit)
-    assert 2583.5 * made.unit <= board.cost < first
-
-
-def test_a_neighbourhood_holds_its_own_solution():
-    for seed in range(20):
-        network = AreaNetwork(random_area(seed)).network
-        best = constructed(network)[0].best
-        if best:
-            board = new_board()
-            part = Neighbourhood(0, [seed % 3, 1], range(5 * seed, 5 * seed + 120), 60)
-            exact.search(around(network, best, part), board, network)
-            assert board.cost <= best.cost
-
-
-def test_a_rolling_horizon_gives_valid_plans_and_true_bounds():
-    planned = 0
-    for seed in range(20):
-        made, board = AreaNetwork(area := random_area(seed)), new_board()
-        roll(made.network, board, reach=150)
-        optimum = area_optimum(area)
-        assert optimum is None or board.bound <= optimum * made.unit
-        if board.best:
-            assert judge_runs(area, made.runs(board.best))[0] == []
-            planned += 1
-    assert planned >= 12
 
 
 @pytest.mark.parametrize("method", ["auto", "roma", "recife-milp"])

@@ -1,0 +1,43 @@
+// Lists of indices by row, in two flat arrays.
+#pragma once
+
+#include <numeric>
+#include <vector>
+
+namespace linectl {
+
+template <class Container>
+int count(const Container& items) {
+  return static_cast<int>(items.size());
+}
+
+class Table {
+ public:
+  struct Row {
+    const int *first, *last;
+
+    const int* begin() const { return first; }
+    const int* end() const { return last; }
+    bool empty() const { return first == last; }
+    int size() const { return static_cast<int>(last - first); }
+  };
+
+  // `list(add)` calls add(row, item) for every entry. It runs twice.
+  template <class List>
+  void fill(int rows, List list) {
+    starts_.assign(rows + 2, 0);
+    list([&](int row, int) { ++starts_[row + 2]; });
+    std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+    items_.resize(starts_.back());
+    list([&](int row, int item) { items_[starts_[row + 1]++] = item; });
+  }
+
+  Row operator[](int row) const {
+    return {items_.data() + starts_[row], items_.data() + starts_[row + 1]};
+  }
+
+ private:
+  std::vector<int> starts_, items_;
+};
+
+}  // namespace linectl
