@@ -1,0 +1,1 @@
+"""Changes to the service itself: short turns, extra trains, and a plan as the new timetable."""

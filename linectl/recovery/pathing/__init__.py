@@ -1,0 +1,1 @@
+"""How `find_paths` searches: the gaps that a plan leaves, and the ways through them."""

@@ -1,0 +1,1 @@
+"""How `recover` chooses: the options, their bounds, and the search among them."""
