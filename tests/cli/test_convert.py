@@ -38,7 +38,9 @@ def test_the_reading_options_apply(run, tmp_path):
     ("words", "message"),
     [
         ("-o line", "it is the source itself"),
-        ("-o a.csv", "Give .json, .xlsx or a folder for CSV files"),
+        ("-o a.ods", "Give .json, .xlsx or a folder for CSV files"),
+        ("-o line/timetable.csv", "it is a table of the source"),
+        ("plan.json -o a.csv", "that is only the stations"),
         ("-o absent/a.json", "the folder absent does not exist"),
         ("-o a.json --delay 101", "write TRAIN=TIME or TRAIN@STATION=TIME"),
         ("-o a.json --delay 101=1 --delay 101=2", "--delay is given twice"),
@@ -76,3 +78,28 @@ def test_valsugana_with_a_late_morning_train(tmp_path):
     assert (found["status"], len(found["trains"])) == ("optimal", 42)
     assert found["cost"] >= 2 * 870  # its own two arrivals
     assert_outside_check(case, plan)
+
+
+def test_a_csv_file_takes_the_stations_alone_and_says_so(run, tmp_path):
+    assert "only the table of the stations" in run("convert line -o a.csv").stderr
+    assert len((tmp_path / "a.csv").read_text(encoding="utf-8-sig").splitlines()) == 1 + 3
+
+
+@pytest.mark.parametrize("output", ["new.json", "new", "new.xlsx"])
+def test_a_case_with_its_plan_gives_the_new_timetable(run, output):
+    flags = f"--delay {CASE.trains[0].id}=9m"
+    assert run(f"solve line {flags} -o plan.json").exit_code == 0
+    assert run(f"convert line plan.json {flags} -o {output}").exit_code == 0
+    assert run(f"check {output}").exit_code == 0
+    planned, solved = linectl.read_plan("plan.json"), linectl.solve(read(output))
+    assert planned.cost > solved.cost == 0
+    assert [t.stops[-1].arrival for t in read(output).trains] == [
+        t.stops[-1].arrival for t in planned.trains
+    ]
+
+
+def test_a_plan_made_with_other_flags_is_refused(run):
+    run(f"solve line --cancel {CASE.trains[0].id} -o plan.json")
+    assert "plan.json: the plan is not valid" in run("convert line plan.json -o a.json").stderr
+    assert "-o would overwrite PLAN" in run("convert line plan.json -o plan.json").stderr
+    assert run(f"convert line plan.json --cancel {CASE.trains[0].id} -o a.json").exit_code == 0

@@ -71,7 +71,8 @@ def test_no_plan_in_time_exits_4_and_is_written(solve):
 def test_overruling_flags_and_their_price(solve, flags, cost):
     result, plan = solve(crossing(), flags)
     assert (result.exit_code, plan["cost"], plan["prices"][0]["free_cost"]) == (0, cost, 0)
-    assert f"Overruling costs {cost}:" in result.stdout
+    price = "Closures cost" if "--close" in flags else "Overruling costs"
+    assert f"{price} {cost}:" in result.stdout
 
 
 def test_the_price_can_be_left_out(solve):
