@@ -1,25 +1,23 @@
-"""The report: one HTML file that needs nothing else."""
+"""The report: one HTML file that needs nothing else. The live desk shares its graph."""
 
 import base64
 import hashlib
-from importlib import resources
 from typing import Any
-
-import jinja2
 
 from linectl.formats.common import files
 from linectl.formats.common.files import PathLike
-from linectl.model import clock
-from linectl.views import text
 from linectl.views.briefing import Briefing
-from linectl.views.graph.scene import LATE, MOST_CONFLICTS, Point, Scene, usual_run
+from linectl.views.graph.scene import MOST_CONFLICTS, Scene, usual_run
 from linectl.views.options import Window
+from linectl.views.page import templates
+from linectl.views.page.graph_data import differing, graph_data, line
 from linectl.views.page.marks import Mark, marks
-from linectl.views.page.occupancy import Occupancy, occupancies
+from linectl.views.page.occupancy import occupancies
+from linectl.views.page.orders import next_orders
 from linectl.views.page.rule_savings import savings
 from linectl.views.terminal import desk
+from linectl.views.works import Works, works
 
-_SCRIPTS = ("view.js", "draw.js", "page.js")
 _MOST_OVERLAID = 20  # alternatives that can be laid over the graph
 _FEW_TRAINS = 20  # up to this many, the graph opens on all of them
 
@@ -28,111 +26,66 @@ def write_report(briefing: Briefing, path: PathLike, window: Window | None = Non
     plan, scene = briefing.plan, Scene(briefing, window)
     found, used = marks(briefing, scene), occupancies(briefing.account)
     cost = plan.cost if plan and briefing.planned and not briefing.faults else None
-    script = "".join(map(_asset, _SCRIPTS))
-    environment = jinja2.Environment(
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        finalize=lambda value: text.printable(value) if type(value) is str else value,
-    )
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    environment.filters |= {
-        "clock": clock,
-        "length": text.length,
-        "amount": text.amount,
-        "share": text.share,
-    }
-    page = environment.from_string(_asset("page.html")).render(
+    script = templates.graph_script() + templates.asset("report.js")
+    data = graph_data(briefing, scene, found, used, window or _opening(scene, found))
+    kinds = {mark.kind for mark in found} | {each["kind"] for each in data["lines"]}
+    added = any(trace.added for trace in scene.traces)
+    others = {"signal": scene.signals, "double": scene.double, "added": added}
+    page = templates.render(
+        templates.asset("report.html"),
         briefing=briefing,
         plan=plan,
         scene=scene,
         desk=desk,
+        kinds=kinds | {kind for kind, shown in others.items() if shown},
         marks=list(enumerate(found)),
+        works=_works(briefing, found),
+        stations=[] if cost is None else next_orders(briefing),
+        number={run.id: index for index, run in enumerate(briefing.account.runs)},
         runs=sorted(enumerate(briefing.account.runs), key=lambda each: -each[1].delay),
         occupancies=used,
         savings=[] if cost is None else savings(briefing.case, cost),
-        late=LATE // 60,
         most_conflicts=MOST_CONFLICTS,
         most_overlaid=_MOST_OVERLAID,
-        data=_data(briefing, scene, found, used, window),
-        style=_asset("style.css"),
+        data=data | {"alternatives": _alternatives(briefing, scene)},
+        style=templates.asset("style.css"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
     files.write_text(path, page)
 
 
-def _asset(name: str) -> str:
-    return resources.files(__name__).joinpath(name).read_text(encoding="utf-8")
+def _works(briefing: Briefing, found: list[Mark]) -> list[tuple[Works, int]]:
+    """Return each closure and slow order with a mark of it to jump to."""
+    names = [briefing.account.names[station] for station in briefing.case.line.ids]
+    by_time: dict[tuple[bool, int, int], list[int]] = {}
+    for index, mark in enumerate(found):
+        if mark.kind in ("closed", "slow"):
+            by_time.setdefault((mark.kind == "slow", *mark.box[:2]), []).append(index)
+    return [
+        (each, max(alike, key=lambda at: each.where.startswith(names[int(found[at].box.top)])))
+        for each in works(briefing.case, briefing.account.names)
+        for alike in [by_time[each.what.startswith("slow"), each.start, each.until]]
+    ]
 
 
-def _data(
-    briefing: Briefing,
-    scene: Scene,
-    found: list[Mark],
-    used: list[Occupancy],
-    window: Window | None,
-) -> dict[str, Any]:
-    """Return what the scripts draw. Trains and stations refer to each other by index."""
-    runs = briefing.account.runs
-    number = {run.id: index for index, run in enumerate(runs)}
-    stations = zip(scene.names, scene.positions, scene.tracks, used, strict=True)
-    return {
-        "now": scene.now,
-        "span": scene.span,
-        "window": window or _opening(scene, found),
-        "double": scene.double,
-        "stations": [
-            {
-                "name": name,
-                "position": position,
-                "tracks": tracks and len(tracks),
-                "lanes": [lane.track and text.printable(lane.track) for lane in occupancy.lanes],
-            }
-            for name, position, tracks, occupancy in stations
-        ],
-        "trains": [
-            {
-                "id": text.printable(run.id),
-                "label": trace.label,
-                "late": trace.late,
-                "final": run.final and [run.delay, run.own, run.knock_on],
-                "points": _flat(trace.points),
-                "timetable": _flat(trace.timetable),
-                "calls": [
-                    [
-                        visit.station,
-                        used[visit.station].lane_of.get(index),
-                        call.arrival,
-                        call.departure,
-                        call.scheduled_arrival,
-                        call.delay,
-                    ]
-                    for visit, call in zip(run.route.visits, run.calls, strict=True)
-                ],
-            }
-            for index, (run, trace) in enumerate(zip(runs, scene.traces, strict=True))
-        ],
-        "marks": [
-            {**mark._asdict(), "trains": [number[train] for train in mark.trains]} for mark in found
-        ],
-        "alternatives": _alternatives(briefing, scene, number),
-    }
-
-
-def _alternatives(
-    briefing: Briefing, scene: Scene, number: dict[str, int]
-) -> list[dict[int, list[float]]]:
+def _alternatives(briefing: Briefing, scene: Scene) -> list[dict[str, Any]]:
     """Return each alternative's lines, for the trains whose times differ from the plan's."""
-    rows = briefing.account.rows
+    own = briefing.plan.trains if briefing.plan else ()
     return [
         {
-            number[train.id]: _flat(scene.points(train.stops))
-            for train in other.trains
-            if [stop[:3] for stop in train.stops] != [stop[:3] for stop in rows[number[train.id]]]
+            "caption": f"alternative {number}",
+            "lines": [
+                line(
+                    "alternative",
+                    f"{briefing.labels[train.id]}, alt. {number}",
+                    scene.points(train.stops, (), train.signals),
+                )
+                | {"id": train.id}
+                for train in differing(own, other.trains)
+            ],
         }
-        for other in briefing.alternatives[:_MOST_OVERLAID]
+        for number, other in enumerate(briefing.alternatives[:_MOST_OVERLAID], 1)
     ]
 
 
@@ -142,10 +95,8 @@ def _opening(scene: Scene, found: list[Mark]) -> Window:
     seconds = round(4 * usual_run(scene))
     if len(scene.traces) <= _FEW_TRAINS or not 60 < seconds < end - start:
         return scene.span
-    trouble = (mark.box.start for mark in found if mark.kind in ("wait", "avoided", "conflict"))
-    start = min(max(next(trouble, start) - seconds // 5, start), end - seconds)
+    extra = [trace.points[0][0] for trace in scene.traces if trace.added]
+    kinds = "wait", "avoided", "conflict", "closed", "lost-call"
+    trouble = extra or [mark.box.start for mark in found if mark.kind in kinds] or [start]
+    start = min(max(trouble[0] - seconds // 5, start), end - seconds)
     return start, start + seconds
-
-
-def _flat(points: list[Point]) -> list[float]:
-    return [value for time, place in points for value in (time, round(place, 2))]

@@ -61,7 +61,7 @@ def occupancies(account: Account) -> list[Occupancy]:
 
 def _occupancy(account: Account, station: int, stays: list[_Stay]) -> Occupancy:
     case, named = account.case, account.plan is not None
-    tracks, headway = case.line.tracks[station] or (), case.station_headway
+    tracks, headway = case.line.tracks[station] or (), case.line.station_headways[station]
 
     def is_free(at: int, start: int, end: int) -> bool:
         closures = case.ties.closed_tracks.get((station, at), ())

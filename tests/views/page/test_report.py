@@ -5,13 +5,14 @@ import re
 import pytest
 
 import linectl
-from linectl import Case, Position, Status
+from linectl import Case, Link, Position, SlowOrder, Status, Stop, Train
 from linectl.model import clock
 from linectl.views.briefing import Briefing
 from linectl.views.page import rule_savings, write_report
 from linectl.views.page.occupancy import occupancies
+from linectl.views.page.orders import next_orders
 from linectl.views.text import amount, length
-from tests.support.browser import launch
+from tests.support.browser import DESKTOP, PHONE, shared_browser
 from tests.support.data import DATA, needs_data
 from tests.support.small_cases import crossing, line, train
 from tests.views.cases import MEET_AT_B, NAMES, night, planned
@@ -19,18 +20,9 @@ from tests.views.cases import MEET_AT_B, NAMES, night, planned
 
 @pytest.fixture(scope="module")
 def tab():
-    api = pytest.importorskip("playwright.sync_api")
-    with api.sync_playwright() as playwright:
-        try:
-            browser = launch(playwright)
-        except api.Error as error:
-            if "Executable doesn't exist" not in str(error):
-                raise
-            pytest.skip("no browser: run `playwright install chromium`")
-        page = browser.new_page(viewport={"width": 1400, "height": 800}, offline=True)
-        page.set_default_timeout(120_000)
-        yield page
-        browser.close()
+    with shared_browser() as browser, browser.new_context(**DESKTOP, offline=True) as context:
+        context.set_default_timeout(120_000)
+        yield context.new_page()
 
 
 @pytest.fixture
@@ -92,7 +84,7 @@ def test_it_agrees_with_the_plan_file_and_the_terminal(visit, shown):
     assert len(waits) == len(shown.text.split("Who waits\n")[1].split("\n\n")[0].splitlines()) - 1
     for wait in waits:
         assert f"{wait[:8]} {wait[8:16]} {wait[16:].replace(' waits', '')}" in printed
-    for section in "overruling b", "alternatives li":
+    for section in "restrictions b", "alternatives li":
         lines = page.locator(f"#{section}").all_text_contents()
         assert lines
         assert all(each in shown.text for each in lines)
@@ -171,7 +163,10 @@ def test_a_station_opens_into_its_tracks_and_an_alternative_is_overlaid(visit, s
         if stop["station"] == NAMES[3]
     )
     page.click("[data-alternative='0']")
-    assert page.locator("#graph .alternative").count() > 0
+    assert page.inner_text("#caption") == "alternative 1"
+    labels = page.locator("#graph .alternative text").all_text_contents()
+    assert labels
+    assert {label.removesuffix(", alt. 1") for label in labels} <= set(shown.stops)
     page.click("[data-alternative='0']")
     assert page.locator("#graph .alternative").count() == 0
 
@@ -183,6 +178,91 @@ def test_the_saving_over_each_rule(visit, shown):
         cost = linectl.solve(night(), rule, 600).cost
         assert row[2] == amount(cost)
         assert f"{rule}: this plan saves {amount(cost - shown.plan.cost)} (" in row[0]
+
+
+def test_it_leads_with_what_to_do_and_ends_with_the_solver(visit, shown):
+    page = visit(shown.report)
+    sections = page.locator("#lists section").evaluate_all("all => all.map(each => each.id)")
+    assert (sections[:3], sections[-1]) == (["next", "decisions", "delays"], "solver")
+    assert "trains end late, by" in page.inner_text("#verdict")
+    assert "cost" not in page.inner_text("header")
+    assert "Optimal: cost" in page.inner_text("#solver")
+    assert page.inner_text("#restrictions h2") == "Pins and closures"
+    assert page.locator("#margins").count() == 0
+    page.locator("#next button.held").first.click()
+    assert page.locator("#graph .train.chosen").count() > 0
+
+
+def test_the_next_orders_name_the_track_the_meet_and_the_hold():
+    case = crossing(delay=30)
+    briefing = Briefing(case, linectl.solve(case), solved=True)
+    (station,) = (each for each in next_orders(briefing) if each.name == "B")
+    rows = {train.id: train.stops[1] for train in briefing.plan.trains}
+    held = next(wait for wait in briefing.account.waits if wait.station == "B")
+    (other,) = held.others
+    ends = {"up": "C", "down": "A"}
+    assert {order.text for order in station.orders} == {
+        f"{other} passes track {rows[other].track} for {ends[other]}, after meeting {held.train}",
+        f"{held.train} leaves track {rows[held.train].track} for {ends[held.train]}, "
+        f"held 30 s for {other} to cross",
+    }
+    assert {order.time for order in station.orders} == {130}
+
+
+def test_on_a_phone_a_long_name_is_cut_at_its_end(visit, tmp_path):
+    name = "Ashford on the Long Water Meadows"
+    case = crossing(delay=30)
+    case = case.replace(stations=[case.stations[0].replace(name=name), *case.stations[1:]])
+    write_report(Briefing(case, linectl.solve(case), True), tmp_path / "phone.html")
+    page = visit(tmp_path / "phone.html")
+    page.set_viewport_size(PHONE["viewport"])
+    try:
+        for _ in "closed", "open":
+            page.click("#open-all")
+            label = page.locator("#graph text.name").first
+            kept, tracks = label.text_content().split("…")
+            assert (name.startswith(kept), len(kept) > 6, tracks) == (True, True, " (2)")
+            assert page.evaluate("graph.querySelector('text.name').getBBox().x") >= 0
+        assert (
+            page.locator("#next").bounding_box()["y"] < page.locator("#chart").bounding_box()["y"]
+        )
+        assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["viewport"]["width"]
+        assert "--headway" in page.inner_text("#margins")
+    finally:
+        page.set_viewport_size(DESKTOP["viewport"])
+
+
+def test_signals_slow_orders_lost_time_names_and_cancellations(visit, tmp_path):
+    def stops(way, start):
+        middle = Stop(way[1], start + 300, start + 300, passes=True)
+        return [Stop(way[0], departure=start), middle, Stop(way[2], start + 600)]
+
+    case = Case(
+        line(2, 2, 2),
+        [
+            Train("id-1", stops("ABC", 0), name="Freight", stop_loss=45),
+            Train("id-2", stops("CBA", 100), name="Express", weight=9),
+            Train("id-3", stops("CBA", 110), name="Spare", cancel_cost=5),
+        ],
+        links=[Link(("A", "B"), blocks=2)],
+        slow_orders=[SlowOrder(("A", "B"), 70, start=200, until=5000)],
+        arrival_gap=20,
+    )
+    write_report(Briefing(case, linectl.solve(case, time_limit=600), True), tmp_path / "r.html")
+    page = visit(tmp_path / "r.html")
+    changes = page.inner_text("#decisions")
+    assert "Freight loses 45 s on B–C: stopped at B" in changes
+    assert "Express loses 1 min 10 s on B–A: slow order" in changes
+    assert page.inner_text("#cancelled") == "Spare, 00:01:50 C to A, at a cost of 5"
+    assert "A–B: slow order, 1 min 10 s longer" in page.inner_text("#slow-orders")
+    assert "id-" not in page.inner_text("body")
+    drawn = [page.locator(f"#graph {kind}").count() for kind in ("line.signal", ".slow", ".loss")]
+    assert drawn == [1, 1, 2]
+    assert page.text_content("#graph .cancelled") == "Spare cancelled"
+    for words in "block signal", "slow order", "lost time", "does not run":
+        assert words in page.inner_text("#legend")
+    page.fill("#find", "id-2")
+    assert page.inner_text("#detail h2").startswith("Express ends")
 
 
 def test_reports_without_a_good_plan(visit, tmp_path):

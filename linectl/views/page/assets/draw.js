@@ -16,10 +16,11 @@ const addRect = (parent, kind, left, top, right, bottom, more) => add(parent, "r
 });
 const addLine = (parent, kind, x1, y1, x2, y2) => add(parent, "line", { class: kind, x1, y1, x2, y2 });
 const pathOf = (points) => `M${points.map(([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`).join("L")}`;
-const lineInView = (flat) => inView(flat[0], flat.at(-2));
+const lineInView = (flat) => flat.length > 0 && inView(flat[0], flat.at(-2));
 const fades = (trains) => view.trains.size && !trains.some((train) => view.trains.has(train));
 
 function draw() {
+  if (!data) return;
   layOut();
   const graph = $("graph");
   graph.replaceChildren();
@@ -31,9 +32,12 @@ function draw() {
   const detailed = shown <= MOST_DETAILED, taken = new Set();
   drawStations(frame, names);
   drawClock(frame);
+  drawOverlay(over, taken);
   drawTrains(under, lines, detailed, taken);
+  if (detailed) drawOtherLines(under, taken);
   drawMarks(under, over, detailed, taken);
   if (data.now !== null) addLine(over, "now", xOf(data.now), 0, xOf(data.now), view.height);
+  hooks.drawn(over);
   drawPane();
 }
 
@@ -41,19 +45,24 @@ function drawStations(frame, names) {
   const { left, width, tops, bottoms } = view;
   addRect(names, "cover", 0, 0, left, view.height);
   for (const link of data.double) addRect(frame, "double", left, bottoms[link], width, tops[link + 1]);
+  if (data.now > view.start && data.now !== null) addRect(frame, "gone", left, 0, Math.min(xOf(data.now), width), view.height);
+  for (const place of data.signals) {
+    addLine(frame, "signal", left, yOf(place), width, yOf(place));
+    add(names, "circle", { class: "signal", cx: left - 3, cy: yOf(place), r: 2.5 });
+  }
   data.stations.forEach((station, at) => {
     const open = view.open.has(at), halt = station.tracks === 1 ? " halt" : "";
     const group = add(names, "g", { class: `station${halt}${open ? " open" : ""}`, "data-station": at });
     addRect(group, "cover", 0, tops[at] - 7, left, bottoms[at] + 7);
     const x = left - (open ? 34 : 8), place = { x, y: yOf(at) + 4, "text-anchor": "end", class: "name" };
-    add(group, "text", place, stationLabel(station));
+    add(group, "text", place, stationLabel(station, x - 2));
     if (open) {
       addRect(frame, "lanes", left, tops[at], width, bottoms[at]);
       if (station.tracks) addRect(frame, "over", left, tops[at] + station.tracks * LANE, width, bottoms[at]);
       station.lanes.forEach((track, lane) => {
         const y = tops[at] + (lane + 0.5) * LANE;
         addLine(frame, "rule halt", left, y, width, y);
-        add(group, "text", { x: left - 6, y: y + 4, "text-anchor": "end", class: "lane" }, track ?? "");
+        add(group, "text", { x: left - 6, y: y + 4, "text-anchor": "end", class: "lane" }, shortened(track ?? "", 26));
       });
     }
     for (const y of new Set([tops[at], bottoms[at]])) addLine(frame, `rule${halt}`, left, y, width, y);
@@ -96,7 +105,7 @@ function drawTrains(under, lines, detailed, taken) {
       add(under, "path", { class: `timetable${state}`, d: pathOf(onScreen(train.timetable)) });
     }
     if (!lineInView(train.points)) continue;
-    const group = add(lines, "g", { class: `train${train.late ? " late" : ""}${state}`, "data-train": index });
+    const group = add(lines, "g", { class: `train${train.late ? " late" : ""}${train.added ? " added" : ""}${state}`, "data-train": index });
     lines.prepend(group); // the first to get a label lies on top
     const points = onScreen(train.points, train), d = pathOf(points);
     add(group, "path", { class: "line", d });
@@ -106,14 +115,29 @@ function drawTrains(under, lines, detailed, taken) {
     for (const station of view.open) {
       const call = callAt(train, station);
       if (call?.lane == null || !inView(call.arrival, call.departure)) continue;
-      const y = yOf(station, train), end = xOf(call.departure), half = textWidth(train.id) / 2;
+      const y = yOf(station, train), end = xOf(call.departure), half = textWidth(train.name) / 2;
       addLine(group, "stay", xOf(call.arrival), y, end, y);
-      if (claim(taken, end + half + 8, y, 2 * half, 0)) add(group, "text", { x: end + half + 8, y: y + 4 }, train.id);
+      if (claim(taken, end + half + 8, y, 2 * half, 0)) add(group, "text", { x: end + half + 8, y: y + 4 }, train.name);
     }
   }
-  for (const flat of Object.values(data.alternatives[view.alternative] ?? {})) {
-    add(lines, "path", { class: "alternative", d: pathOf(onScreen(flat)) });
-  }
+}
+
+function addLabelled(parent, kind, { label, points: flat }, taken) {
+  if (!lineInView(flat)) return;
+  const group = add(parent, "g", { class: `trace ${kind}` }), points = onScreen(flat);
+  add(group, "path", { d: pathOf(points) });
+  if (label) labelTrain(group, label, points, taken);
+}
+
+// Lines that are not the plan's: what has run, what is cancelled, and other paths on offer.
+function drawOtherLines(under, taken) {
+  for (const line of data.lines) addLabelled(under, line.kind + (view.trains.size ? " faded" : ""), line, taken);
+}
+
+function drawOverlay(over, taken) {
+  $("caption").hidden = !view.overlay;
+  $("caption").lastChild.textContent = view.overlay?.caption ?? "";
+  for (const line of view.overlay?.lines ?? []) addLabelled(over, line.kind, line, taken);
 }
 
 // Take the cells under a label, unless another label has one of them.
@@ -159,30 +183,41 @@ function labelTrain(group, label, points, taken) {
   }
 }
 
+const POINTS = new Set(["loss", "lost-call", "short-turn"]);
 const SHAPES = {
+  loss: (x, y) => `M${x - 4.5} ${y - 3.5}h9l-4.5 8z`,
+  "lost-call": (x, y) => `M${x - 3.5} ${y}a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0 -7 0m1 2.5l5 -5`,
+  "short-turn": (x, y) => `M${x - 4} ${y - 4}h8v8h-8z`,
   meet: (x, y) => `M${x - 4} ${y}a4 4 0 1 0 8 0a4 4 0 1 0 -8 0`,
   overtake: (x, y) => `M${x - 5} ${y}l5 -5l5 5l-5 5z`,
   avoided: (x, y) => `M${x - 4} ${y - 4}l8 8m0 -8l-8 8`,
   conflict: (x, y) => `M${x - 5} ${y - 5}l10 10m0 -10l-10 10`,
 };
 
+const RESTRICTIONS = new Set(["closed", "slow", "bus"]); // they bind every train, so they never fade
+
 function drawMarks(under, over, detailed, taken) {
   data.marks.forEach((mark, index) => {
     const { kind } = mark, passing = kind === "meet" || kind === "overtake";
     if (!inView(mark.box[0], mark.box[1])) return;
-    if (!detailed && kind !== "closed" && kind !== "conflict" && index !== view.mark) return;
+    if (!detailed && !RESTRICTIONS.has(kind) && kind !== "conflict" && index !== view.mark) return;
     const [left, top, right, bottom] = boundsOf(mark), [x, y] = [(left + right) / 2, (top + bottom) / 2];
-    const faded = kind !== "closed" && fades(mark.trains) ? " faded" : "";
+    const faded = !RESTRICTIONS.has(kind) && fades(mark.trains) ? " faded" : "";
     const look = { class: kind + (mark.decided ? " decided" : "") + faded, "data-mark": index };
     if (kind === "turn") addLine(add(over, "g", look), "", left, y, right, y);
-    else if (!passing) addRect(add(under, "g", look), "", left, top, Math.max(right, left + 2), bottom);
+    else if (kind === "bus") addLine(add(over, "g", look), "", left, yOf(mark.box[2]), right, yOf(mark.box[3]));
+    else if (!passing && !POINTS.has(kind)) addRect(add(under, "g", look), "", left, top, Math.max(right, left + 2), bottom);
     if (kind === "wait") addRect(add(over, "g", look), "", left, top, right, bottom, { opacity: 0 });
     if (SHAPES[kind] && !(passing && view.open.has(mark.box[2]))) {
-      add(add(over, "g", look), "path", { d: SHAPES[kind](x, y) });
+      const group = add(over, "g", look);
+      add(group, "path", { d: SHAPES[kind](x, y) });
+      if (passing) add(group, "circle", { class: "reach", cx: x, cy: y, r: 10 });
     }
-    if (mark.label && !faded && right - left > 5) {
-      const side = [-12, 12].find((lift) => claim(taken, x, y + lift, textWidth(mark.label), 0));
-      if (side) add(over, "text", { class: "note", x, y: y + side + 3 }, mark.label);
+    if (mark.label && !faded && (right - left > 5 || kind === "loss")) {
+      const middle = (Math.max(left, view.left) + Math.min(right, view.width)) / 2;
+      const lifts = RESTRICTIONS.has(kind) ? [0, -12, 12] : [-12, 12];
+      const side = lifts.find((lift) => claim(taken, middle, y + lift, textWidth(mark.label), 0));
+      if (side !== undefined) add(over, "text", { class: "note", x: middle, y: y + side + 3 }, mark.label);
     }
     if (index === view.mark) addRect(over, "", left - 9, top - 6, right + 9, bottom + 6, { id: "spot", rx: 10 });
   });
@@ -196,7 +231,7 @@ function drawPane() {
   const within = (time) => Math.min(Math.max(overviewX(time), left), right);
   strip.replaceChildren();
   addRect(strip, "whole", left, 2, right, 24, { rx: 3 });
-  const troubles = data.marks.filter((mark) => mark.kind === "avoided" || mark.kind === "conflict");
+  const troubles = data.marks.filter((mark) => mark.kind === "avoided" || mark.kind === "conflict" || mark.kind === "wait");
   add(strip, "path", { class: "trouble", d: troubles.map((mark) => `M${within(mark.box[0])} 8v10`).join("") });
   addRect(strip, "pane", within(view.start), 2, Math.max(within(view.end), within(view.start) + 2), 24, { rx: 3 });
   add(strip, "text", { x: left - 8, y: 17, "text-anchor": "end", class: "lane" }, "all");

@@ -1,7 +1,8 @@
-// What the pointer, the keys and the lists do.
+// What the pointer and the keys do to the graph.
 
-const graph = $("graph"), tip = $("tip"), lists = $("lists"), scroller = $("scroller");
+const graph = $("graph"), tip = $("tip"), scroller = $("scroller");
 const graphX = (event) => event.clientX - graph.getBoundingClientRect().left;
+const graphY = (event) => event.clientY - graph.getBoundingClientRect().top;
 let drawing = 0;
 
 function redraw() {
@@ -30,7 +31,7 @@ function trainTip(train, y) {
   const distance = (call) => Math.abs(yOf(call.station, train) - y);
   const call = train.calls.reduce((best, each) => (distance(each) < distance(best) ? each : best));
   const lines = [
-    `${train.id} at ${data.stations[call.station].name}${trackOf(call) && `, track ${trackOf(call)}`}`,
+    `${train.name} at ${data.stations[call.station].name}${trackOf(call) && `, track ${trackOf(call)}`}`,
     `arrives ${clock(call.arrival)}, leaves ${clock(call.departure)}`,
   ];
   if (call.delay !== null) lines.push(`due ${clock(call.due)}, ${call.delay ? `${length(call.delay)} late` : "on time"}`);
@@ -49,8 +50,7 @@ function hover(event) {
   unhover();
   if (x > view.left) cursorFlag = addFlag(x, clock(timeAt(x)));
   if (!kind) return;
-  const y = event.clientY - graph.getBoundingClientRect().top;
-  if (kind === "train") tip.textContent = trainTip(data.trains[index], y);
+  if (kind === "train") tip.textContent = trainTip(data.trains[index], graphY(event));
   else if (kind === "mark") tip.textContent = markTip(data.marks[index]);
   else tip.textContent = `${data.stations[index].name}\nClick to ${view.open.has(index) ? "close" : "open"} its tracks`;
   tip.hidden = false;
@@ -64,23 +64,18 @@ function unhover() {
   cursorFlag?.remove();
 }
 
-function choose({ trains = [], mark = null, alternative = null, train = null }) {
-  Object.assign(view, { trains: new Set(trains), mark, alternative });
-  for (const row of lists.querySelectorAll(".chosen")) row.classList.remove("chosen");
-  const row = lists.querySelector(`[data-mark="${mark}"], tr[data-train="${train}"]`);
-  row?.classList.add("chosen");
-  for (const button of lists.querySelectorAll("[data-alternative]")) {
-    button.setAttribute("aria-pressed", Number(button.dataset.alternative) === alternative);
-  }
-  $("detail").hidden = train === null;
-  if (train !== null) listCalls(data.trains[train]);
+function choose({ trains = [], mark = null, overlay = null, train = null }) {
+  Object.assign(view, { trains: new Set(trains), mark, overlay, train });
+  listCalls();
+  hooks.chosen();
   draw();
-  return row;
 }
 
-function listCalls(train) {
-  const body = $("detail").querySelector("tbody");
-  $("detail").querySelector("span").textContent = `${train.id} ${finalDelay(train)}`;
+function listCalls() {
+  const body = $("detail").querySelector("tbody"), train = data.trains[view.train];
+  $("detail").hidden = !train;
+  if (!train) return;
+  $("detail").querySelector("span").textContent = `${train.name} ${finalDelay(train)}`;
   body.replaceChildren();
   for (const call of train.calls) {
     const row = add(body, "tr"), due = call.due === null ? "" : clock(call.due);
@@ -95,6 +90,7 @@ function listCalls(train) {
 function jump(start, end, place, seconds) {
   const half = Math.max((end - start) * 0.65, seconds / 2), middle = (start + end) / 2;
   showTimes(middle - half, middle + half);
+  hooks.panned();
   draw();
   reveal(place);
 }
@@ -112,34 +108,32 @@ function surroundings(mark) {
 }
 
 function showMark(index, jumps) {
-  const mark = data.marks[index], row = choose({ trains: mark.trains, mark: index });
+  const mark = data.marks[index];
+  choose({ trains: mark.trains, mark: index });
   if (jumps) jump(mark.box[0], mark.box[1], mark.box[2], surroundings(mark));
-  else if (lists.scrollHeight > lists.clientHeight) row?.scrollIntoView({ block: "center" });
 }
 
 function showTrain(index, jumps) {
   const { points } = data.trains[index];
-  const row = choose({ trains: [index], train: index });
-  if (lists.scrollHeight > lists.clientHeight) row.scrollIntoView({ block: "nearest" });
+  choose({ trains: [index], train: index });
   if (jumps) jump(points[0], points.at(-2), points[1], 0);
 }
 
-function showAlternative(index) {
-  if (view.alternative === index) return choose({});
-  const changed = Object.keys(data.alternatives[index]).map(Number);
-  choose({ trains: changed, alternative: index });
-  if (!changed.length) return;
-  const lines = changed.map((train) => data.alternatives[index][train]);
-  const first = lines.reduce((best, line) => (line[0] < best[0] ? line : best));
-  jump(first[0], Math.max(...lines.map((line) => line.at(-2))), first[1], 0);
+function showOrder(station, time, trains) {
+  choose({ trains });
+  jump(time, time, station, Math.min(view.end - view.start, 7200));
+}
+
+function jumpToLines(lines) {
+  if (!lines.length) return;
+  const first = lines.reduce((best, line) => (line.points[0] < best.points[0] ? line : best));
+  jump(first.points[0], Math.max(...lines.map((line) => line.points.at(-2))), first.points[1], 0);
 }
 
 function openStations(stations) {
   view.open = new Set(stations);
   $("open-all").setAttribute("aria-pressed", view.open.size === data.stations.length);
-  for (const row of lists.querySelectorAll("[data-station]")) {
-    row.querySelector("button").setAttribute("aria-expanded", view.open.has(Number(row.dataset.station)));
-  }
+  hooks.chosen();
   draw();
 }
 
@@ -149,29 +143,31 @@ function toggleStation(index, jumps) {
   if (jumps) reveal(index);
 }
 
-function act(event, jumps) {
-  const [kind, index] = subjectOf(event);
-  ({ mark: showMark, train: showTrain, station: toggleStation, alternative: showAlternative })[kind]?.(index, jumps);
-  return kind;
-}
+const ACTS = { mark: showMark, train: showTrain, station: toggleStation };
 
+// The graph may be drawn afresh between a press and its release, so the press keeps its subject.
 const pointers = new Map();
-let dragged = false;
+let dragged = false, pressed = [], grabbed = null;
 
 graph.onpointerdown = (event) => {
-  if (event.button) return;
+  if (event.button || !data) return;
   pointers.set(event.pointerId, event);
+  graph.setPointerCapture(event.pointerId);
   dragged = pointers.size > 1;
+  const [kind, index] = subjectOf(event), subject = data[`${kind}s`]?.[index];
+  pressed = [kind, subject, index];
+  grabbed = dragged ? null : hooks.grab(event, kind, subject);
 };
 graph.onpointermove = (event) => {
   const last = pointers.get(event.pointerId);
-  if (!last) return hover(event);
+  if (!last) return data && hover(event);
   const [dx, dy] = [last.clientX - event.clientX, last.clientY - event.clientY];
   if (!dragged && Math.hypot(dx, dy) < 4) return;
   dragged = true;
-  graph.setPointerCapture(event.pointerId);
   graph.classList.add("dragged");
   unhover();
+  if (grabbed) return grabbed(event);
+  hooks.panned();
   const other = [...pointers.values()].find((each) => each !== last);
   if (other) {
     const apart = (one) => Math.hypot(one.clientX - other.clientX, one.clientY - other.clientY) + 1;
@@ -184,11 +180,15 @@ graph.onpointermove = (event) => {
   redraw();
 };
 onpointerup = onpointercancel = (event) => {
-  pointers.delete(event.pointerId);
+  const clicked = pointers.delete(event.pointerId) && !dragged && event.type === "pointerup";
   graph.classList.remove("dragged");
+  if (!clicked) return;
+  const [kind, subject, index] = pressed;
+  const at = kind === "station" ? index : data[`${kind}s`]?.findIndex((each) => each === subject || (each.id ?? each.text) === (subject.id ?? subject.text));
+  if (at >= 0) ACTS[kind](at, false);
+  else choose({});
 };
 graph.onpointerleave = unhover;
-graph.onclick = (event) => dragged || act(event, false) || choose({});
 graph.addEventListener("wheel", (event) => {
   event.preventDefault();
   const unit = event.deltaMode ? 30 : 1, [dx, dy] = [event.deltaX * unit, event.deltaY * unit];
@@ -196,6 +196,7 @@ graph.addEventListener("wheel", (event) => {
   else if (Math.abs(dx) > Math.abs(dy)) pan(dx);
   else zoom(Math.exp(dy / (event.ctrlKey ? 150 : 500)), timeAt(Math.max(graphX(event), view.left)));
   unhover();
+  hooks.panned();
   redraw();
 }, { passive: false });
 
@@ -215,22 +216,25 @@ const KEYS = {
 };
 
 function press(key) {
+  if (!data) return;
+  if (/Arrow|0/.test(key)) hooks.panned();
   KEYS[key]();
   draw();
 }
 
 onkeydown = (event) => {
-  if (!KEYS[event.key] || event.ctrlKey || event.metaKey || event.altKey || event.target === $("find")) return;
+  const typing = event.target.matches("input, select") && event.key !== "Escape";
+  if (!KEYS[event.key] || event.ctrlKey || event.metaKey || event.altKey || typing) return;
   event.preventDefault();
   press(event.key);
 };
-for (const [id, key] of Object.entries({ "zoom-in": "+", "zoom-out": "-", fit: 0, close: "Escape" })) {
-  $(id).onclick = () => press(key);
-}
+for (const [id, key] of Object.entries({ "zoom-in": "+", "zoom-out": "-", fit: 0 })) $(id).onclick = () => press(key);
+$("close").onclick = () => choose({});
 $("open-all").onclick = () => openStations(view.open.size < data.stations.length ? data.stations.keys() : []);
 $("find").oninput = ({ target }) => {
-  const typed = target.value.trim().toLowerCase(), ids = data.trains.map((train) => train.id.toLowerCase());
-  const found = ids.includes(typed) ? ids.indexOf(typed) : ids.findIndex((id) => id.includes(typed));
+  const typed = target.value.trim().toLowerCase();
+  const first = (test) => ["name", "id"].map((key) => data.trains.findIndex((train) => test(train[key].toLowerCase())));
+  const found = [...first((name) => name === typed), ...first((name) => name.includes(typed))].find((at) => at >= 0) ?? -1;
   target.setAttribute("aria-invalid", found < 0);
   if (typed && found >= 0) showTrain(found, true);
   else choose({});
@@ -241,9 +245,8 @@ $("overview").onpointerdown = $("overview").onpointermove = (event) => {
   const time = data.span[0] + ((graphX(event) - view.left) / plotWidth()) * (data.span[1] - data.span[0]);
   const half = (view.end - view.start) / 2;
   showTimes(time - half, time + half);
+  hooks.panned();
   redraw();
 };
-lists.onclick = (event) => act(event, true);
 new ResizeObserver(redraw).observe(scroller);
 onbeforeprint = draw;
-draw();

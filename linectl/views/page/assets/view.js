@@ -1,7 +1,7 @@
 "use strict";
 // What the graph shows, and where each time and place then lies on the screen.
 
-const data = JSON.parse(document.getElementById("data").textContent);
+let data = null; // what graph_data gives; see `load`
 const $ = (id) => document.getElementById(id);
 
 const LANE = 17; // pixels for a track of an opened station
@@ -10,13 +10,14 @@ const EDGE = 18;
 const SHORTEST_VIEW = 20; // seconds
 
 const view = {
-  start: data.window[0],
-  end: data.window[1],
+  start: 0,
+  end: 1,
   stretch: 1, // of the distance axis
   open: new Set(), // stations
   trains: new Set(), // chosen ones; the others fade
   mark: null,
-  alternative: null,
+  train: null, // the one whose times are listed
+  overlay: null, // another plan: its caption, and its lines with their labels
   left: 0,
   width: 0,
   height: 0,
@@ -24,15 +25,36 @@ const view = {
   bottoms: [],
 };
 
-for (const train of data.trains) {
-  train.calls = train.calls.map(([station, lane, arrival, departure, due, delay]) => (
-    { station, lane, arrival, departure, due, delay }
-  ));
+// Where the report and the live desk add their own behaviour to the graph's.
+const hooks = {
+  drawn() {}, // gets the top layer
+  chosen() {},
+  panned() {},
+  grab() {}, // gets a press and its subject; may return a function that takes over the drag
+};
+
+// Take new data. The times in view and the chosen trains stay.
+function load(fresh) {
+  for (const train of fresh.trains) {
+    train.calls = train.calls.map(([station, lane, arrival, departure, due, delay]) => (
+      { station, lane, arrival, departure, due, delay }
+    ));
+  }
+  const again = (index) => fresh.trains.findIndex((train) => train.id === data.trains[index].id);
+  view.trains = new Set([...view.trains].map(again).filter((index) => index >= 0));
+  view.train = view.train !== null && again(view.train) >= 0 ? again(view.train) : null;
+  view.mark = null;
+  if (!data) [view.start, view.end] = fresh.window;
+  data = fresh;
 }
 
 const pad = (number) => String(number).padStart(2, "0");
 
+// A live line's seconds count on for days. `data.shifts` says from when its wall clock is how far off.
+const shiftAt = (seconds) => data?.shifts?.findLast(([from], at) => from <= seconds || !at)[1] ?? 0;
+
 function clock(seconds) {
+  if (data?.shifts) seconds = (((Math.round(seconds) + shiftAt(seconds)) % 86400) + 86400) % 86400;
   const whole = Math.abs(Math.round(seconds));
   const parts = [Math.floor(whole / 3600), Math.floor(whole / 60) % 60, whole % 60];
   return (whole && seconds < 0 ? "-" : "") + parts.map(pad).join(":");
@@ -47,14 +69,26 @@ function length(seconds) {
 const pen = document.createElement("canvas").getContext("2d");
 pen.font = `700 11px ${getComputedStyle(document.body).fontFamily}`;
 const textWidth = (text) => pen.measureText(text).width;
-const stationLabel = (station) => `${station.name} (${station.tracks ?? "∞"})`;
-const widestName = Math.max(...data.stations.map((station) => textWidth(stationLabel(station))));
+const letters = (text) => (
+  Intl.Segmenter ? Array.from(new Intl.Segmenter().segment(text), (each) => each.segment) : [...text]
+);
+
+// Cut a name at its end, so that it fits `room` pixels together with its `suffix`.
+function shortened(name, room, suffix = "") {
+  if (textWidth(name + suffix) <= room) return name + suffix;
+  const kept = letters(name).slice(0, Math.max(room / 2, 1)), text = () => `${kept.join("").trimEnd()}…${suffix}`;
+  while (kept.length > 1 && textWidth(text()) > room) kept.pop();
+  return text();
+}
+
+const stationLabel = (station, room = Infinity) => shortened(station.name, room, ` (${station.tracks ?? "∞"})`);
 
 // Opened stations take the room that they need, and the links share the rest.
 function layOut() {
   const { stations } = data, scroller = $("scroller");
   view.width = scroller.clientWidth;
-  view.left = Math.min(widestName + (view.open.size ? 54 : 30), 0.35 * view.width);
+  const widestName = Math.max(...stations.map((station) => textWidth(stationLabel(station))));
+  view.left = Math.min(widestName + (view.open.size ? 42 : 16), 0.35 * view.width);
   const depths = stations.map((each, at) => (view.open.has(at) ? each.lanes.length * LANE : 0));
   const links = stations.slice(1).map((each, at) => each.position - stations[at].position);
   const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
@@ -79,6 +113,8 @@ const xOf = (time) => view.left + ((time - view.start) / (view.end - view.start)
 const timeAt = (x) => view.start + ((x - view.left) / plotWidth()) * (view.end - view.start);
 const inView = (start, end) => start <= view.end && end >= view.start;
 
+const trainIndex = (id) => data.trains.findIndex((train) => train.id === id);
+
 function callAt(train, station) {
   const call = train?.calls[Math.abs(station - train.calls[0].station)];
   return call?.station === station ? call : undefined;
@@ -92,6 +128,8 @@ function yOf(place, train) {
   return lane == null ? (top + bottom) / 2 : top + (lane + 0.5) * LANE;
 }
 
+const stationNear = (y) => data.stations.reduce((best, _, at) => (Math.abs(yOf(at) - y) < Math.abs(yOf(best) - y) ? at : best), 0);
+
 function onScreen(flat, train) {
   const points = [];
   for (let at = 0; at < flat.length; at += 2) points.push([xOf(flat[at]), yOf(flat[at + 1], train)]);
@@ -100,7 +138,8 @@ function onScreen(flat, train) {
 
 // The rectangle of a mark, as left, top, right and bottom.
 function boundsOf(mark) {
-  const [start, end, top, bottom] = mark.box, left = xOf(start), right = xOf(end);
+  const [start, end, ...places] = mark.box, left = xOf(start), right = xOf(end);
+  const [top, bottom] = [Math.min(...places), Math.max(...places)];
   if (top < bottom) return [left, view.bottoms[top], right, view.tops[bottom]];
   let ys = [yOf(top)];
   if (mark.kind === "wait" || mark.kind === "turn") {
