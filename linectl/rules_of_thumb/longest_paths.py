@@ -102,10 +102,17 @@ class Network:
 
 def tightened(problem: Problem, schedule: Schedule) -> Schedule:
     """Return a schedule with the same order on every track, and no wait without a cause."""
+    tighter = _tightened(problem, schedule)
+    while problem.choices and tighter.times != schedule.times:  # other arcs may hold by now
+        schedule, tighter = tighter, _tightened(problem, tighter)
+    return tighter
+
+
+def _tightened(problem: Problem, schedule: Schedule) -> Schedule:
     uses, (old, tracks) = problem.uses, schedule
     arcs = [*problem.arcs]
     for choice in problem.choices:
-        arcs.append(max(choice, key=lambda arc: arc.slack(old)))
+        arcs.append(max(choice, key=lambda arc: (arc.slack(old), -arc.gap)))
     arcs += [arc for spacing in problem.spacings for arc in spacing.arcs(old)]
     last: dict[tuple[int, int], int] = {}
     for use in sorted(range(len(uses)), key=lambda u: (old[uses.start[u]], old[uses.end[u]])):

@@ -54,7 +54,8 @@ def _wanted(translation: Translation, times: list[int], past_halts: bool) -> _Wa
                 if not (stands and past_halts):
                     continue
             for event in range(onward - 1, arrival - 1, -1):
-                ready = max(times[event] + gap[event], earliest[event + 1] + lead)
+                eases = event + 1 == onward and route.visits[at + 1].loss > 0  # to pass on time
+                ready = max(times[event] + gap[event], earliest[event + 1 + eases] + lead)
                 waited += max(times[event + 1] - ready, 0)
                 halt = at > route.on_link and len(tracks[visit.station] or ()) == 1
                 if event == arrival and not (halt and past_halts):
