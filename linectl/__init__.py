@@ -42,6 +42,11 @@ if TYPE_CHECKING:
     from linectl.model.area.control_area import Area
     from linectl.model.area.traffic import AreaPlan
     from linectl.model.displib import DisplibProblem, DisplibSolution
+    from linectl.recovery.paths import find_paths
+    from linectl.recovery.results import Paths, Recovery, ShortTurn
+    from linectl.recovery.service import turn_short
+    from linectl.recovery.short_turns import recover
+    from linectl.recovery.timetable import as_timetable
     from linectl.studies.compare.results import Comparison, Disagreement
     from linectl.studies.compare.runs import compare
     from linectl.studies.study.runs import Study, study
@@ -62,6 +67,13 @@ _LAZY = {
     "replay": "live.replay.day",
     "Study": "studies.study.runs",
     "study": "studies.study.runs",
+    "recover": "recovery.short_turns",
+    "turn_short": "recovery.service",
+    "find_paths": "recovery.paths",
+    "as_timetable": "recovery.timetable",
+    "Recovery": "recovery.results",
+    "ShortTurn": "recovery.results",
+    "Paths": "recovery.results",
 }
 
 __version__ = "0.1.0"
@@ -85,13 +97,16 @@ __all__ = [
     "LinkClosure",
     "MeetPin",
     "OrderPin",
+    "Paths",
     "Piece",
     "Plan",
     "PlannedStop",
     "PlannedTrain",
     "Position",
     "Progress",
+    "Recovery",
     "Replay",
+    "ShortTurn",
     "SlowOrder",
     "Station",
     "Status",
@@ -102,15 +117,19 @@ __all__ = [
     "Train",
     "Turnaround",
     "Update",
+    "as_timetable",
     "check",
     "compare",
+    "find_paths",
     "plot",
     "read",
     "read_plan",
+    "recover",
     "replay",
     "solve",
     "station_circulation",
     "study",
+    "turn_short",
     "write",
 ]
 

@@ -38,8 +38,9 @@ def unhindered(case: Case, route: Route) -> tuple[PlannedStop, ...]:
             and at + 1 < len(route.visits)
             and case.line.blocks[route.link(at)] > 1
         ):
-            due = route.visits[at + 1].due
-            arrival = arrival if due is None else max(arrival, due)
+            stop = route.visits[at + 1].stop
+            if stop and stop.arrival is not None and not stop.estimated:
+                arrival = max(arrival, stop.arrival)
     return tuple(stops)
 
 
