@@ -111,8 +111,8 @@ def tightened(problem: Problem, schedule: Schedule) -> Schedule:
 def _tightened(problem: Problem, schedule: Schedule) -> Schedule:
     uses, (old, tracks) = problem.uses, schedule
     arcs = [*problem.arcs]
-    for choice in problem.choices:
-        arcs.append(max(choice, key=lambda arc: (arc.slack(old), -arc.gap)))
+    for choice in problem.choices:  # in a tie, not the arc that makes a run take longer
+        arcs.append(max(choice, key=lambda arc: (arc.slack(old), -arc.head)))
     arcs += [arc for spacing in problem.spacings for arc in spacing.arcs(old)]
     last: dict[tuple[int, int], int] = {}
     for use in sorted(range(len(uses)), key=lambda u: (old[uses.start[u]], old[uses.end[u]])):
