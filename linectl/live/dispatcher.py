@@ -1,40 +1,35 @@
 """The dispatcher that a control system talks to."""
 
-from collections.abc import Collection, Mapping
-from contextlib import nullcontext
-from typing import Any, Self
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple, Self
 
-from attrs import frozen
+from attrs import evolve
 
 from linectl.formats.common.files import PathLike
 from linectl.live import saving
-from linectl.live.changes import Change, changes
-from linectl.live.current_case import Present
-from linectl.live.intake import Intake
-from linectl.live.meets import meets_of
+from linectl.live.announcing.meets import meets_of
+from linectl.live.calendar import Calendar
+from linectl.live.codes import refusal
+from linectl.live.facts.state import Action, State, initial
+from linectl.live.intake.intake import Intake
+from linectl.live.offers import Offer, Offers
+from linectl.live.picture.unreported import checked_reporting
 from linectl.live.planner import Options, Planner, restated
-from linectl.live.reports import Reader
-from linectl.live.state import State, initial
-from linectl.live.traffic import Traffic
-from linectl.model import Case, InputError, Plan, PlannedTrain, Status, clock
+from linectl.live.situation import Setup, Situation, planned
+from linectl.live.updates import Update as Update
+from linectl.model import Case, InputError, Pin, Plan
 from linectl.model.errors import quoted, within
-from linectl.schedule.account.encounters import Encounter
 from linectl.schedule.checker.judge import judge
-from linectl.schedule.disturbance.delays import timetabled
-
-_OVERDUE = 300  # seconds past a planned move, after which silence is worth a note
-_MOST_NAMED = 5
 
 
-@frozen(kw_only=True)
-class Update:
-    """The answer to a report. If it told nothing new, `applied` is false and the plan stands."""
+class Passage(NamedTuple):
+    """What is reported of a train at one station."""
 
-    plan: Plan
-    now: int | None
-    applied: bool
-    changes: tuple[Change, ...] = ()
-    notes: tuple[str, ...] = ()
+    station: str
+    arrival: int | None
+    departure: int | None
+    track: str | None
 
 
 class Dispatcher:
@@ -42,6 +37,10 @@ class Dispatcher:
 
     Announced meets and overtakes stay unless changing them saves more than `min_saving`, in the
     case's cost; with None, each plan is free of the last. `time_limit` holds for each re-plan.
+    `reporting` names the stations that report moves: "all", "loops", "none", or a list.
+
+    While one thread reports, others may read, preview and ask for offers. `situation` and
+    `writer` are for the package's own use and may change.
     """
 
     def __init__(
@@ -52,119 +51,141 @@ class Dispatcher:
         threads: int = 1,
         *,
         min_saving: float | None = 0,
+        reporting: str | Iterable[str] = "all",
     ) -> None:
         if not isinstance(case, Case):
             raise InputError(
                 f"a Dispatcher needs a Case, such as linectl.read returns, not {quoted(case)}"
             )
-        self._prepare(case, Options(method, time_limit, threads, min_saving))
-        self._adopt(initial(case), self._planned(Traffic(case, initial(case)), initial(case))[0])
+        options = saving.checked_options(Options(method, time_limit, threads, min_saving))
+        setup, self.writer = (
+            Setup(case, options, checked_reporting(case, reporting)),
+            saving.Writer(),
+        )
+        self.situation = planned(setup, initial(case), Planner(options, None, time.perf_counter()))
 
     @classmethod
     def load(cls, path: PathLike, **options: Any) -> Self:
         """Resume from what `save` wrote. `options` replace the saved ones."""
         with within(path):
-            case, saved_options, state, plan, meets = saving.read(path)
-        unknown = set(options) - set(Options._fields)
-        if unknown:
+            saved, state, plan, meets = saving.read(path)
+        if unknown := set(options) - {*Options._fields, "reporting"}:
             raise InputError(f"{min(unknown)} is not an option of a Dispatcher")
-        self = cls.__new__(cls)
-        self._prepare(case, saved_options._replace(**options))
-        self._announced, self._meets = plan, meets
+        reporting = checked_reporting(saved.case, options.pop("reporting", saved.reporting))
+        chosen = saving.checked_options(saved.options._replace(**options))
         with within(path):
-            fresh = self._planned(Traffic(case, state), state)[0]
+            planner = Planner(chosen, plan, time.perf_counter())
+            situation = planned(Setup(saved.case, chosen, reporting), state, planner, plan, meets)
+        fresh = situation.plan
         if plan and plan.cost is not None and fresh.cost is not None and fresh.case:
-            stands = self._options == saved_options or plan.cost == fresh.cost
+            stands = chosen == saved.options or plan.cost == fresh.cost
             if stands and not judge(fresh.case, plan):
                 fresh = restated(plan, fresh)
-        self._adopt(state, fresh)
+                situation = evolve(situation, plan=fresh, announced=fresh, meets=meets_of(fresh))
+        self = cls.__new__(cls)
+        self.situation, self.writer = situation, saving.Writer()
         return self
 
     @property
     def case(self) -> Case:
         """The case that it started from."""
-        return self._case
+        return self.situation.setup.case
+
+    @property
+    def timetable(self) -> Case:
+        """Every train that it knows now, on its whole route."""
+        return self.situation.state.timetable.case
 
     @property
     def plan(self) -> Plan:
         """The current plan. Its `case` is the line as it stands now."""
-        return self._plan
+        return self.situation.plan
 
     @property
     def now(self) -> int | None:
-        """The latest time reported, in seconds from midnight."""
-        return self._state.now
+        """The latest time reported, in seconds from the start of the case's day."""
+        return self.situation.state.now
+
+    @property
+    def current(self) -> Update:
+        """How things stand: the plan, the positions, the next moves and the standing notices."""
+        return self.situation.update()
+
+    @property
+    def calendar(self) -> Calendar:
+        """Turns the plan's seconds into local times and dates."""
+        return self.situation.state.timetable.calendar
+
+    @property
+    def actions(self) -> tuple[Action, ...]:
+        """What can be undone, the oldest first. Each has a `number` and a `message`."""
+        return self.situation.state.actions
+
+    @property
+    def pins(self) -> tuple[Pin, ...]:
+        """The pins of the case and of the reports."""
+        return self.situation.state.pins
+
+    @property
+    def cancelled(self) -> tuple[str, ...]:
+        """The trains that do not run. `plan.cancelled` has those that the plan would add."""
+        return tuple(name for name, train in self.situation.state.trains.items() if train.cancelled)
+
+    @property
+    def parts(self) -> Mapping[str, str]:
+        """For each train of the plan that a short turn has made, the timetable's train."""
+        return dict(self.situation.present.traffic.service.whole)
+
+    def history(self) -> dict[str, list[Passage]]:
+        """Return the reported moves of each train that has any."""
+        state, found = self.situation.state, {}
+        ids = state.timetable.case.line.ids
+        for name, (times, tracks, *_) in state.trains.items():
+            visits = state.timetable.routes[name].visits
+            found[name] = [
+                Passage(
+                    ids[visits[at].station],
+                    times.get(2 * at),
+                    times.get(2 * at + 1),
+                    tracks.get(at),
+                )
+                for at in sorted({step // 2 for step in times})
+            ]
+        return {name: passages for name, passages in found.items() if passages}
 
     def report(self, *reports: Mapping[str, Any]) -> Update:
         """Take reports, all or none, and plan once.
 
-        Raises InputError, and changes nothing, if one is malformed or contradicts what is known.
+        Raises InputError with a `code`, and changes nothing, if one is malformed or orders what
+        cannot be done.
         """
-        planned = {train.id: train.stops for train in self._trains()}
-        intake = Intake(self._case, self._timetable, self._state, planned)
-        for number, item in enumerate(reports, 1):
-            with within(f"report {number}") if reports[1:] else nullcontext():
-                intake.take(self._reader.read(item, intake.state.now))
-        state, notes = intake.state, intake.notes
-        applied = state != self._state
-        if not applied and self._plan.status != Status.UNKNOWN:
-            return Update(plan=self._plan, now=state.now, applied=False, notes=tuple(notes))
-        traffic = Traffic(self._case, state)
-        traffic.check_room(intake.moved)
-        plan, remarks = self._planned(traffic, state)
-        if plan.status == Status.INFEASIBLE and self._plan.cost is not None:
-            raise InputError(f"this cannot be squared with the earlier reports. {plan.reason}")
-        notes += [*self._overdue(plan), *remarks]
-        old, old_meets = self._announced, self._meets
-        self._adopt(state, plan)
-        found = changes(old, old_meets, plan, self._meets) if old and plan.cost is not None else ()
-        return Update(
-            plan=plan, now=state.now, applied=applied, changes=tuple(found), notes=tuple(notes)
-        )
+        self.situation, update = _after(self.situation, reports)
+        return update
+
+    def preview(self, *reports: Mapping[str, Any]) -> Update:
+        """Return what `report` would, with its `price`, and change nothing."""
+        return _after(self.situation, reports)[1]
+
+    def offers(self, request: Mapping[str, Any]) -> tuple[Offer, ...]:
+        """Return alternatives, a recovery or paths for an extra train, and change nothing."""
+        return Offers(self.situation).asked(request)
 
     def save(self, path: PathLike) -> None:
         """Write the case, the options, the facts and the plan: whole, or not at all."""
-        self._writer.write(path, self._options, self._state, self._announced, self._meets)
+        self.writer.write(path, self.situation)
 
-    def _prepare(self, case: Case, options: Options) -> None:
-        self._case, self._options = case, saving.checked_options(options)
-        self._timetable = [timetabled(route)[len(route.history) :] for route in case.routes]
-        self._reader, self._writer = Reader(case), saving.Writer(case)
-        self._announced: Plan | None = None  # the last plan that had times
-        self._meets: list[Encounter] = []
 
-    def _trains(self) -> tuple[PlannedTrain, ...]:
-        return self._announced.trains if self._announced else ()
+def taken(situation: Situation, reports: Sequence[object], state: State | None = None) -> Intake:
+    """Apply one call's reports to a state, without planning."""
+    intake = situation.intake(state)
+    try:
+        intake.take(list(map(Offers(situation).spelled_out, reports)))
+    except InputError as error:
+        raise refusal(error) from None
+    return intake
 
-    def _planned(self, traffic: Traffic, state: State) -> tuple[Plan, list[str]]:
-        planned = {train.id: train.stops for train in self._trains()}
 
-        def present(eased: Collection[str], guess: bool) -> Present:
-            return Present(traffic, self._timetable, state.closures, planned, eased, guess)
-
-        planner = Planner(self._options, self._announced)
-        return planner.plan(present, self._meets), planner.notes
-
-    def _adopt(self, state: State, plan: Plan) -> None:
-        if plan.cost is not None:
-            self._announced, self._meets = plan, meets_of(plan)
-        self._state, self._plan = state, plan
-
-    def _overdue(self, plan: Plan) -> list[str]:
-        """Tell of trains that a jump of the clock has left behind their plan."""
-        case, late = plan.case, []
-        if case is None or case.now is None:
-            return []
-        planned = {train.id: train.stops for train in self._trains()}
-        for route in case.routes:
-            stops = planned.get(route.train.id, ())
-            at = len(stops) - len(route.visits) + route.on_link
-            if 0 <= at < len(stops) and route.entry <= case.now:
-                due = stops[at].arrival if route.on_link else stops[at].departure
-                unheard = route.train.position is None or route.entry < case.now - _OVERDUE
-                if unheard and due < case.now - _OVERDUE:
-                    late.append(route.train.id)
-        rest = f" and {len(late) - _MOST_NAMED} more" if late[_MOST_NAMED:] else ""
-        who = ", ".join(late[:_MOST_NAMED]) + rest
-        message = f"Due to move before {clock(case.now)}, but not reported, so still there: {who}."
-        return [message] if late else []
+def _after(situation: Situation, reports: Sequence[object]) -> tuple[Situation, Update]:
+    started = time.perf_counter()
+    situation, (update,) = situation.after([taken(situation, reports)], started)
+    return situation, update

@@ -1,17 +1,20 @@
 """One re-plan: make the facts fit, solve, and keep the announced meets where that is cheap."""
 
 import time
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from linectl.live.current_case import Present
-from linectl.live.meets import Orders
-from linectl.live.platforms import with_announced_tracks
-from linectl.model import Case, Plan, Status
+from linectl.live.announcing.meets import Orders, pins_towards
+from linectl.live.announcing.platforms import with_announced_tracks
+from linectl.live.codes import Notice
+from linectl.live.picture.current_case import Fit, Present
+from linectl.model import Case, OrderPin, Plan, Status
 from linectl.schedule.account.encounters import Encounter
 from linectl.solve import solve
 
 _TOLERANCE = 1e-9  # of the cost: a smaller saving is rounding
+_SOLVING = 0.9  # of the time limit. The rest is for checking the plan and telling of it
+_MOST_ROUNDS = 8  # of pinning the orders in which a plan differs from another
 
 
 class Options(NamedTuple):
@@ -24,58 +27,87 @@ class Options(NamedTuple):
 class Planner:
     """The solves of one re-plan, which share its time limit."""
 
-    def __init__(self, options: Options, announced: Plan | None) -> None:
-        self._options, self._announced = options, announced
-        self._started = time.perf_counter()
-        self.notes: list[str] = []
+    def __init__(self, options: Options, announced: Plan | None, started: float) -> None:
+        self._options, self._announced, self._started = options, announced, started
+        self.notices: list[Notice] = []
+        self.kept_orders = False  # every order is as announced, since a report may be lost
 
-    def plan(
-        self, present: Callable[[Collection[str], bool], Present], meets: Sequence[Encounter]
-    ) -> Plan:
-        """`present` builds the case, with some restrictions eased, and with or without guesses."""
-        keeping = self._options.min_saving is not None and bool(meets)
-        plan = self._fitted(present, 0.6 if keeping else 1)
-        if keeping and plan.cost is not None:
-            plan = self._keeping(plan, meets)
-        if self._announced is not None and plan.cost is not None:
+    def fitted(self, present: Callable[[Fit], Present], keeping: bool) -> tuple[Present, Plan]:
+        """Give up guesses and restrictions, one at a time, while they stand in every plan's way."""
+        fit, share = Fit(), 0.6 if keeping and self._options.min_saving is not None else 1
+        while True:
+            blamed: dict[str, int] = {}
+            for guess in True, False:
+                attempt = present(fit._replace(guess=guess))
+                plan = self._around_caught(attempt, share)
+                if plan.impasse is None:
+                    return attempt, plan
+                named, ranks = (
+                    set(plan.impasse.restrictions) - fit.eased,
+                    attempt.restrictions.can_ease,
+                )
+                blamed |= {name: rank for name, rank in ranks.items() if name in named}
+                if attempt.seating.guessed.isdisjoint(plan.impasse.trains):
+                    break
+            assert plan.impasse is not None
+            if (looser := attempt.loosened(plan.impasse, blamed)) is None:
+                return attempt, plan
+            fit = looser
+
+    def steadied(self, plan: Plan, meets: Sequence[Encounter], awaited: Sequence[str]) -> Plan:
+        """Keep what was announced if that is cheap, or while reports of trains are `awaited`."""
+        if plan.cost is not None and self._announced is not None:
+            if self._options.min_saving is not None:
+                steady = self._awaiting(plan, awaited) if awaited else None
+                plan = steady or (self._keeping(plan, meets) if meets else plan)
             plan = with_announced_tracks(plan, self._announced)
         return plan.replace(seconds=time.perf_counter() - self._started)
 
-    def _fitted(self, present: Callable[[Collection[str], bool], Present], share: float) -> Plan:
-        """Give up guesses and restrictions, one at a time, while they stand in every plan's way."""
-        eased: set[str] = set()
-        while True:
-            blamed: list[tuple[int, str]] = []
-            for guess in True, False:
-                attempt = present(eased, guess)
-                plan = self._around_caught(attempt, share)
-                if plan.impasse is None:
-                    self.notes += attempt.notes
-                    return plan
-                named = set(plan.impasse.restrictions) - eased
-                blamed += [(rank, name) for name, rank in attempt.can_ease.items() if name in named]
-                if attempt.guessed.isdisjoint(plan.impasse.trains):
-                    break
-            if not blamed:
-                return plan
-            eased.add(min(blamed)[1])
+    def following(self, target: Plan, plan: Plan) -> tuple[list[OrderPin], Plan] | None:
+        """Return pins that give a plan's case the orders of `target`, and the plan with them."""
+        case, pins = plan.case, list[OrderPin]()
+        assert case is not None
+        for _ in range(_MOST_ROUNDS):
+            if not (more := pins_towards(target, plan)):
+                return pins, plan
+            pins += more
+            plan = self.solved(case.replace(pins=[*case.pins, *pins]), 0.4, target)
+            if plan.cost is None:
+                break
+        return None
+
+    def _awaiting(self, free: Plan, awaited: Sequence[str]) -> Plan | None:
+        """A train whose report is lost is already on its way, so no other may be sent instead."""
+        assert self._announced is not None
+        assert free.case is not None
+        if (found := self.following(self._announced, free)) is None:
+            return None
+        self.kept_orders, plan = True, restated(found[1], free)
+        if plan.cost != free.cost:
+            names = ", ".join(free.case.ties.route(name).train.label for name in awaited)
+            message = f"The announced meets stay while a report of {names} may just be lost."
+            self.notices.append(Notice("meets_kept", message, tuple(awaited)))
+        return plan
 
     def _around_caught(self, present: Present, share: float) -> Plan:
         """Close a track that a train stands on from the time that a first plan has it leave."""
-        case = present.case
-        plan = self._solve(case, share / 2 if present.caught else share, self._announced)
-        if not present.caught or plan.cost is None:
+        case, caught = present.case, present.restrictions.caught
+        plan = self.solved(case, share / 2 if caught else share, self._announced)
+        if not caught or plan.cost is None:
             return plan
-        onward = {turn.inbound: turn.outbound for turn in case.turnarounds}
+        onward = {
+            t.inbound: t.outbound for t in case.turnarounds if t.outbound not in plan.cancelled
+        }
         closures = list(case.closures)
-        for closure, name in present.caught:
+        for closure, name in caught:
             stops = plan.train(name).stops
             if len(stops) == 1 and name in onward:
                 stops = plan.train(onward[name]).stops
-            start = max(stops[0].departure + case.station_headway, closure.start)
+            headway = case.line.station_headways[case.line.index[stops[0].station]]
+            start = max(stops[0].departure + headway, closure.start)
             if start < closure.until:
                 closures.append(closure.replace(start=start))
-        return self._solve(case.replace(closures=closures), share, plan)
+        return self.solved(case.replace(closures=closures), share, plan)
 
     def _keeping(self, free: Plan, announced: Sequence[Encounter]) -> Plan:
         """Return a plan that changes announced meets only for more than the least saving.
@@ -87,27 +119,28 @@ class Planner:
         assert free.cost is not None
         orders = Orders(free.case)
         kept = orders.kept(announced, free)
-        if len(kept) == len(announced):
+        if len(kept) == len(announced) or self._time_left() <= 0:
             return free
         margin = (self._options.min_saving or 0) + _TOLERANCE * max(free.cost, 1)
-        steady = self._solve(orders.pinned(announced), 0.5, self._announced)
+        steady = self.solved(orders.pinned(announced), 0.5, self._announced)
         if steady.cost is not None and steady.cost - free.cost <= margin:
             if steady.cost - free.cost > _TOLERANCE * max(free.cost, 1):
                 saving = f"{steady.cost - free.cost:,.6g}"
-                self.notes.append(f"The announced meets stay: changing them saves only {saving}.")
+                message = f"The announced meets stay: changing them saves only {saving}."
+                self.notices.append(Notice("meets_kept", message))
             return restated(steady, free)
         best = free
         for meet in announced if len(announced) - len(kept) > 1 else ():
             if meet in kept or self._time_left() <= 0:
                 continue
-            trial = self._solve(orders.pinned([*kept, meet]), 0.3, best)
+            trial = self.solved(orders.pinned([*kept, meet]), 0.3, best)
             if trial.cost is None or trial.cost - free.cost > margin:
                 continue
             if steady.cost is None or steady.cost - trial.cost > margin:
                 best, kept = trial, orders.kept(announced, trial)
         return restated(best, free)
 
-    def _solve(self, case: Case, share: float, start: Plan | None) -> Plan:
+    def solved(self, case: Case, share: float, start: Plan | None) -> Plan:
         method, _, threads, _ = self._options
         for part in dict.fromkeys((share, 1)):  # any plan matters more than the later solves
             plan = solve(case, method, part * self._time_left(), threads, warm_start=start)
@@ -118,7 +151,7 @@ class Planner:
         return plan
 
     def _time_left(self) -> float:
-        return max(self._started + self._options.time_limit - time.perf_counter(), 0)
+        return max(self._started + _SOLVING * self._options.time_limit - time.perf_counter(), 0)
 
 
 def restated(pinned: Plan, free: Plan) -> Plan:
@@ -128,6 +161,6 @@ def restated(pinned: Plan, free: Plan) -> Plan:
         return free
     same = free.cost is not None and abs(pinned.cost - free.cost) <= _TOLERANCE * max(free.cost, 1)
     if same and free.status == Status.OPTIMAL:
-        return free.replace(trains=pinned.trains)
+        return free.replace(trains=pinned.trains, cancelled=pinned.cancelled)
     bound = None if free.bound is None else min(free.bound, pinned.cost)
     return pinned.replace(status=Status.FEASIBLE, bound=bound, proof=None, case=free.case)

@@ -1,50 +1,68 @@
-"""A dispatcher behind JSON lines: one line of reports in, one linectl-update/1 line out."""
+"""A session behind JSON lines: one line of reports in, one linectl-update/1 line out."""
 
 import io
 import json
+import queue
+import threading
+import time
 from collections.abc import Iterator
 from typing import Any, BinaryIO
 
-import attrs
-
 from linectl.formats.common import encoding, json_text
-from linectl.formats.common.files import PathLike
-from linectl.formats.native import plan_json
-from linectl.live.dispatcher import Dispatcher, Update
+from linectl.live.session import Session
+from linectl.live.updates import FORMAT as FORMAT
 from linectl.model import InputError
 
-FORMAT = "linectl-update/1"
-
 _LONGEST_LINE = 4_000_000  # characters
+_MOST_WAITING = 200  # lines that are read ahead, and planned together
+_HARD = (
+    1.0  # seconds. After an answer that took this long, or half the time limit, lines have waited
+)
+
+Line = tuple[int, str | None]
 
 
-def answers(
-    dispatcher: Dispatcher, source: BinaryIO, state: PathLike | None = None, brief: bool = False
-) -> Iterator[str]:
+def answers(session: Session, source: BinaryIO, brief: bool = False) -> Iterator[str]:
     """Yield the first plan, then an answer to each line that is not blank.
 
-    With `state`, a report is saved there before it is answered. `brief` leaves out the trains.
+    The lines that came during a hard re-plan are planned together. `brief` leaves out the trains.
     """
-    if state is not None:
-        dispatcher.save(state)
-    first = Update(plan=dispatcher.plan, now=dispatcher.now, applied=False)
-    yield _text({"line": 0, "result": "ready", **_update(first, brief)})
-    for number, line in enumerate(_lines(source), 1):
-        if line is not None and not line.strip():
-            continue
-        head: dict[str, Any] = {"line": number}
+    yield _text(0, session.ready(brief))
+    hard = min(_HARD, session.dispatcher.situation.setup.options.time_limit / 2)
+    waiting, seconds = _read_ahead(source), session.dispatcher.plan.seconds
+    while True:
+        batch = [waiting.get()]
+        while seconds >= hard and not waiting.empty() and len(batch) < _MOST_WAITING:
+            batch.append(waiting.get())
+        lines = [line for line in batch if isinstance(line, tuple)]
+        started = time.perf_counter()
+        documents = session.answer([_item(text) for _, text in lines], brief)
+        if any(each["result"] == "applied" for each in documents):
+            seconds = time.perf_counter() - started
+        yield from map(_text, (number for number, _ in lines), documents)
+        if isinstance(batch[-1], OSError):
+            raise InputError(f"cannot read the reports: {batch[-1].strerror or batch[-1]}")
+        if batch[-1] is None:
+            return
+
+
+def _read_ahead(source: BinaryIO) -> "queue.Queue[Line | OSError | None]":
+    """Return a queue that a thread fills with numbered lines, and then with None or an error."""
+    waiting: queue.Queue[Line | OSError | None] = queue.Queue(_MOST_WAITING)
+
+    def read() -> None:
+        end = None
         try:
-            data = _parsed(line)
-            if isinstance(data, dict) and type(data.get("id")) in (str, int):
-                head["id"] = data["id"]
-            update = dispatcher.report(*(data if isinstance(data, list) else [data]))
-        except InputError as error:
-            yield _text({**head, "result": "error", "error": str(error)})
-            continue
-        if update.applied and state is not None:
-            dispatcher.save(state)
-        result = "applied" if update.applied else "ignored"
-        yield _text({**head, "result": result, **_update(update, brief)})
+            for number, line in enumerate(_lines(source), 1):
+                if line is None or line.strip():
+                    waiting.put((number, line))
+        except OSError as error:
+            end = error
+        finally:
+            waiting.put(end)
+
+    threading.Thread(target=read, daemon=True).start()
+    return waiting
 
 
 def _lines(source: BinaryIO) -> Iterator[str | None]:
@@ -63,7 +81,8 @@ def _lines(source: BinaryIO) -> Iterator[str | None]:
         text.detach()
 
 
-def _parsed(line: str | None) -> Any:
+def parsed(line: str | None) -> Any:
+    """Return a line's JSON, or raise InputError. None is a line that was too long to keep."""
     if line is None:
         raise InputError(f"the line is longer than {_LONGEST_LINE:,} characters")
     try:
@@ -78,13 +97,12 @@ def _parsed(line: str | None) -> Any:
         raise InputError(str(error).removeprefix("line 1, ")) from None
 
 
-def _update(update: Update, brief: bool) -> dict[str, Any]:
-    plan = plan_json.to_document(update.plan.replace(trains=()) if brief else update.plan)
-    if brief:
-        del plan["trains"]
-    changes = [attrs.asdict(c, filter=lambda _, value: value is not None) for c in update.changes]
-    return {"now": update.now, "changes": changes, "notes": update.notes, "plan": plan}
+def _item(line: str | None) -> object:
+    try:
+        return parsed(line)
+    except InputError as error:
+        return error
 
 
-def _text(document: dict[str, Any]) -> str:
-    return json.dumps({"format": FORMAT, **document}, separators=(",", ":"))
+def _text(number: int, document: dict[str, Any]) -> str:
+    return json.dumps({"format": FORMAT, "line": number, **document}, separators=(",", ":"))

@@ -105,5 +105,6 @@ def test_memory_does_not_grow_with_the_number_of_reports():
         dispatcher.report(clock(time), late("down", second + second % 7, time=time), closure)
         if second in (199, 1199):
             gc.collect()
+            sys._clear_type_cache()  # it holds on to some thousands of attribute names
             blocks.append(sys.getallocatedblocks())
     assert blocks[1] - blocks[0] < 300  # one object kept for each report would make 1,000

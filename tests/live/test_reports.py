@@ -92,10 +92,6 @@ def test_a_late_report_does_not_move_a_train_back():
 @pytest.mark.parametrize(
     ("report", "message"),
     [
-        (arrived("up", "B", 3), "cannot have arrived at B at 00:00:03: it left A at 00:00:05"),
-        (departed("up", "A", 9), "it left A at 00:00:05"),
-        (arrived("up", "A", 50), "it left A at 00:00:05"),
-        (departed("down", "B", 60), "down cannot be on A–B: up left A at 00:00:05"),
         (arrived("up", "B", "80:10"), "too far ahead"),
         (clock(1_700_000_000), "too far ahead"),
         (arrived("upp", "B", 100), 'Did you mean "up"'),
@@ -130,18 +126,7 @@ def test_a_refused_report_changes_nothing(report, message, tmp_path):
 def test_reports_that_clash_one_by_one_fit_together():
     dispatcher = Dispatcher(crossing())
     dispatcher.report(departed("up", "A", 0), arrived("down", "B", 90, track="1"))
-    with pytest.raises(InputError, match="cannot be on track 1 at B: down arrived"):
-        dispatcher.report(arrived("up", "B", 100, track="1"))
     assert dispatcher.report(departed("down", "B", 100), arrived("up", "B", 100)).plan.cost == 0
-
-
-def test_a_full_station_and_a_deadlock_are_refused():
-    dispatcher = Dispatcher(crossing(middle=1))
-    dispatcher.report(arrived("up", "B", 100))
-    with pytest.raises(InputError, match="cannot be at B, which is full"):
-        dispatcher.report(arrived("down", "B", 100))
-    with pytest.raises(InputError, match=r"No plan exists: .*facing each other"):
-        dispatcher.report(departed("down", "C", 100))
 
 
 def test_a_case_without_a_plan_takes_the_reports_that_mend_it():
@@ -178,8 +163,6 @@ def test_cancelling_and_reinstating():
     update = dispatcher.report({"type": "cancelled", "train": "down", "time": 0})
     assert update.plan.cost == 0
     assert ("removed", ("down",)) in [(change.kind, change.trains) for change in update.changes]
-    with pytest.raises(InputError, match="is cancelled"):
-        dispatcher.report(departed("down", "C", 30))
     assert not dispatcher.report({"type": "reinstated", "train": "down", "time": -5}).applied
     assert dispatcher.report({"type": "reinstated", "train": "down"}).plan.cost == 120
     gone = Dispatcher(crossing(pins=[CancelPin("down")]))

@@ -1,18 +1,17 @@
 """linectl watch"""
 
-import os
+import io
 import sys
-from typing import Any
+from typing import Any, BinaryIO
 
 import click
 
+from linectl.cli.options.loop import daily_timetables, loop_options
 from linectl.cli.options.outputs import check_distinct
 from linectl.cli.options.source import Reading, reading_options
 from linectl.formats.common import files
-from linectl.live.dispatcher import Dispatcher
+from linectl.live.session import Session, repeated
 from linectl.live.stream import answers
-from linectl.methods import LINE
-from linectl.model import InputError
 
 
 @click.command("watch")
@@ -22,19 +21,17 @@ from linectl.model import InputError
     metavar="FILE",
     help="Save the state here after each report. If the file exists, resume from it.",
 )
-@click.option(
-    "--min-saving",
-    type=float,
-    metavar="COST",
-    help="Keep announced meets unless changing them saves more than this. Default: 0.",
-)
-@click.option("--method", type=click.Choice(LINE), help="Default: auto.")
-@click.option("--time-limit", type=float, metavar="SECONDS", help="For each re-plan. Default: 5.")
-@click.option("--threads", type=int, metavar="N", help="Default: 1.")
+@click.option("--daily", is_flag=True, help="Take in each next day's timetable in good time.")
+@loop_options
 @click.option("--brief", is_flag=True, help="Answer with the changes and the cost, but no times.")
 @reading_options
 def command(
-    source: str | None, state: str | None, brief: bool, reading: Reading, **options: Any
+    source: str | None,
+    state: str | None,
+    daily: bool,
+    brief: bool,
+    reading: Reading,
+    **options: Any,
 ) -> None:
     """Read reports as JSON lines, and answer each with the new plan.
 
@@ -45,23 +42,25 @@ def command(
     {"type": "late", "train": "102", "delay": "7m"}
     {"type": "closed", "link": ["A", "B"], "from": "08:30", "until": "09:00"}
 
-    The other types are arrived, cancelled, reinstated, reset, opened and clock.
+    The other facts are arrived, cancelled, reinstated, reset, opened, failed, repaired, clock and
+    timetable. The dispatcher's actions are pin, unpin, slow, added, short_turn, adopt and undo.
+    With "preview": true, a report is priced but not taken.
     """
-    options = {name: value for name, value in options.items() if value is not None}
     if state is not None:
         files.check_writable(state)
         check_distinct({"CASE": source}, {"--state": state})
     case = None if source is None else reading.read(source)
-    if state is not None and os.path.isfile(state) and os.path.getsize(state):
-        dispatcher = Dispatcher.load(state, **options)
-        if case is not None and case.replace(name=dispatcher.case.name) != dispatcher.case:
-            raise InputError(
-                f"{state}: it is the state of another case. Leave CASE out to resume it, "
-                "or choose another file"
-            )
-    elif case is not None:
-        dispatcher = Dispatcher(case, **options)
-    else:
-        raise InputError("give a CASE, or with --state a saved state to resume")
-    for line in answers(dispatcher, sys.stdin.buffer, state, brief):
-        print(line, flush=True)
+    with Session.open(case, state, **options) as session:
+        if daily:
+            first = session.dispatcher.case
+            session.daily = (source and daily_timetables(source, reading, first)) or repeated(first)
+        for line in answers(session, _own_stdin(), brief):
+            print(line, flush=True)
+
+
+def _own_stdin() -> BinaryIO:
+    """A thread may still be reading at the exit, when Python needs `sys.stdin` to itself."""
+    try:
+        return open(sys.stdin.fileno(), "rb", closefd=False)
+    except io.UnsupportedOperation:
+        return sys.stdin.buffer

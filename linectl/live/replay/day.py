@@ -7,13 +7,14 @@ from typing import Any
 
 from attrs import field, frozen
 
-from linectl.live.changes import Change
+from linectl.live.announcing.changes import Change
 from linectl.live.dispatcher import Dispatcher
 from linectl.live.replay.revealed_delays import Surprise, surprises, undelayed
 from linectl.model import Case, InputError, Plan, PlannedStop, PlannedTrain, Status, clock, values
 from linectl.model.errors import quoted
 from linectl.processes.pool import uninterrupted
-from linectl.schedule.checker.judge import judge_rows
+from linectl.schedule.checker.judge import judge_plan
+from linectl.schedule.running import signal_times
 from linectl.solve import solve
 
 Report = dict[str, Any]
@@ -100,19 +101,21 @@ class Day:
             except InputError as error:
                 return failed.replace(reason=f"No way on {when}: {error}"), tuple(replans)
             plan = update.plan
+            if stuck := [notice for notice in update.notices if notice.code == "blocked"]:
+                return failed.replace(reason=f"No way on {when}. {stuck[0]}"), tuple(replans)
             replans.append(Replan(now, reports, plan.status, update.changes, plan.seconds))
         if plan.cost is None:
             reason = plan.reason or "No plan was found in time."
             return failed.replace(reason=f"No way on {when}. {reason}"), tuple(replans)
         track.follow(plan)
-        faults, cost = judge_rows(self.actual, track.rows)
+        ran = track.ran(failed)
+        faults, cost = judge_plan(self.actual, ran)
         if faults:  # a late train can leave the dispatcher no way to keep a pin or a closure
             reason = f"The day could not be run within the rules: {faults[0]}."
             return failed.replace(reason=reason), tuple(replans)
-        realised = failed.replace(
+        realised = ran.replace(
             status=Status.FEASIBLE,
             cost=float(f"{cost:.13g}"),
-            trains=track.trains(),
             seconds=time.perf_counter() - started,
         )
         return realised, tuple(replans)
@@ -125,7 +128,9 @@ class Day:
         if best is None or plan.status == Status.OPTIMAL:
             return plan
         if plan.cost is None or plan.cost > (best.cost or 0):
-            return plan.replace(status=Status.FEASIBLE, cost=best.cost, trains=best.trains)
+            return plan.replace(
+                status=Status.FEASIBLE, cost=best.cost, trains=best.trains, cancelled=best.cancelled
+            )
         return plan
 
 
@@ -138,12 +143,14 @@ class _Record:
     """Each train's rows: what it has done, and after that what the latest plan says."""
 
     def __init__(self, case: Case) -> None:
-        self._routes = case.routes
+        self._case, self._routes = case, case.routes
         self._index = {route.train.id: index for index, route in enumerate(case.routes)}
         self.rows: list[list[PlannedStop]] = [[] for _ in case.routes]
         self._done = [0 if r.train.position is None else 1 + r.on_link for r in case.routes]
 
     def follow(self, plan: Plan) -> None:
+        for name in plan.cancelled:
+            self.rows[self._index[name]] = []
         for train in plan.trains:
             index = self._index[train.id]
             old, done = self.rows[index], self._done[index]
@@ -158,9 +165,17 @@ class _Record:
         """Make the planned moves before `now`, and return their reports by time."""
         return sorted(self._moves(now), key=lambda report: report["time"])
 
-    def trains(self) -> tuple[PlannedTrain, ...]:
-        every = zip(self._routes, self.rows, strict=True)
-        return tuple(PlannedTrain(route.train.id, tuple(rows)) for route, rows in every)
+    def ran(self, plan: Plan) -> Plan:
+        """Return `plan` with the trains as they ran. Those without rows were cancelled."""
+        rows = {r.train.id: tuple(stops) for r, stops in zip(self._routes, self.rows, strict=True)}
+        cancelled = tuple(name for name in rows if not rows[name])
+        running = {name: stops for name, stops in rows.items() if stops}
+        signals = signal_times(self._case.without(cancelled), list(running.values()))
+        trains = (
+            PlannedTrain(name, stops, signals=tuple(map(tuple, passed)) if any(passed) else ())
+            for (name, stops), passed in zip(running.items(), signals, strict=True)
+        )
+        return plan.replace(trains=tuple(trains), cancelled=cancelled)
 
     def _moves(self, now: int) -> Iterator[Report]:
         for index, (route, rows) in enumerate(zip(self._routes, self.rows, strict=True)):

@@ -1,6 +1,8 @@
 """Announced meets and overtakes, as the orders on the links on either side of their station."""
 
 from collections.abc import Iterator, Sequence
+from itertools import combinations, pairwise
+from operator import itemgetter
 
 from linectl.model import Case, OrderPin, Plan
 from linectl.model.ties import Call
@@ -11,7 +13,41 @@ def meets_of(plan: Plan) -> list[Encounter]:
     """Return a plan's meets and overtakes, by time."""
     if plan.case is None or not plan.trains:
         return []
-    return encounters(plan.case, [train.stops for train in plan.trains], [()] * len(plan.trains))
+    rows = [train.stops for train in plan.trains]
+    return encounters(plan.case.without(plan.cancelled), rows, [()] * len(rows))
+
+
+def pins_towards(target: Plan, plan: Plan) -> list[OrderPin]:
+    """Return a pin for each two trains that `plan` has in another order than `target` has."""
+    assert plan.case is not None
+    wanted, routes = _passages(target, plan.case), plan.case.ties
+    pins: dict[tuple[str, str], tuple[tuple[int, int], OrderPin]] = {}
+    for track, passages in _passages(plan, plan.case).items():
+        times = wanted.get(track, {})
+        order = sorted((name for name in passages if name in times), key=passages.__getitem__)
+        if all(times[one] <= times[other] for one, other in pairwise(order)):
+            continue
+        ends = plan.case.line.ids[track[0] : track[0] + 2]
+        for second, first in combinations(order, 2):
+            route = routes.route(second)
+            entered = route.on_link and route.link(0) == track[0]
+            if times[first] < times[second] and not entered:  # the last such link settles the rest
+                found = times[first], OrderPin((first, second), ends)
+                pins[first, second] = max(
+                    pins.get((first, second), found), found, key=itemgetter(0)
+                )
+    return [pin for _, pin in pins.values()]
+
+
+def _passages(plan: Plan, case: Case) -> dict[tuple[int, int], dict[str, tuple[int, int]]]:
+    """Return when each train enters and leaves each link's track."""
+    found: dict[tuple[int, int], dict[str, tuple[int, int]]] = {}
+    for train in plan.trains:
+        for here, there in pairwise(train.stops):
+            one, other = case.line.find(here.station), case.line.find(there.station)
+            track = min(one, other), other - one if min(one, other) in case.line.double else 0
+            found.setdefault(track, {})[train.id] = here.departure, there.arrival
+    return found
 
 
 class Orders:
@@ -37,16 +73,16 @@ class Orders:
 
     def kept(self, meets: Sequence[Encounter], plan: Plan) -> list[Encounter]:
         """Return those of the meets that a plan of the case keeps."""
-        rows, headway = [train.stops for train in plan.trains], self._case.headway
-        return [
-            meet
-            for meet in meets
-            if all(
-                rows[first.route][first.visit].arrival + headway
-                <= rows[second.route][second.visit].departure
-                for first, second in self._orders(meet)
-            )
-        ]
+        rows = {self._routes[train.id]: train.stops for train in plan.trains}
+
+        def is_kept(first: Call, second: Call) -> bool:
+            if first.route not in rows or second.route not in rows:  # the plan cancels one
+                return False
+            ahead, behind = rows[first.route], rows[second.route]
+            passage = ahead[first.visit - 1].departure, ahead[first.visit].arrival
+            return passage <= (behind[second.visit].departure, behind[second.visit + 1].arrival)
+
+        return [meet for meet in meets if all(is_kept(*order) for order in self._orders(meet))]
 
     def _orders(self, meet: Encounter) -> Iterator[tuple[Call, Call]]:
         """Yield an arrival off a link, and the departure onto it that must come after."""

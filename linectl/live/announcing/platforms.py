@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from linectl.model import Case, Plan, PlannedStop, PlannedTrain
+from linectl.model import Case, Plan, PlannedStop
 from linectl.schedule.checker.judge import judge_rows
 
 Rows = list[list[PlannedStop]]
@@ -19,8 +19,8 @@ class _Stay(NamedTuple):
 
 def with_announced_tracks(plan: Plan, announced: Plan) -> Plan:
     """Return a plan with the same times. Tracks cost nothing, so a method picks them freely."""
-    case = plan.case
-    assert case is not None
+    assert plan.case is not None
+    case = plan.case.without(plan.cancelled)
     rows, changed = [list(train.stops) for train in plan.trains], False
     for station, stays in _stays(case, rows, announced).items():
         for stay, track in zip(stays, _seated(case, station, stays), strict=False):
@@ -30,10 +30,10 @@ def with_announced_tracks(plan: Plan, announced: Plan) -> Plan:
                     rows[index][visit], changed = PlannedStop(*stop[:3], track), True
     if not changed:
         return plan
-    if faults := judge_rows(case, rows)[0]:
+    if faults := judge_rows(case, rows, [train.signals for train in plan.trains])[0]:
         raise RuntimeError(f"bug in linectl: keeping the tracks broke a rule: {faults[0]}")
     every = zip(plan.trains, rows, strict=True)
-    return plan.replace(trains=tuple(PlannedTrain(train.id, tuple(row)) for train, row in every))
+    return plan.replace(trains=tuple(train.replace(stops=tuple(row)) for train, row in every))
 
 
 def _stays(case: Case, rows: Rows, announced: Plan) -> dict[int, list[_Stay]]:
@@ -42,8 +42,8 @@ def _stays(case: Case, rows: Rows, announced: Plan) -> dict[int, list[_Stay]]:
     wanted: list[list[str | None]] = []
     stations = set()
     for route, stops in zip(case.routes, rows, strict=True):
-        tracks = [stop[3] for stop in before.get(route.train.id, ())[-len(stops) :]]
-        wanted.append([*(None for _ in stops[len(tracks) :]), *tracks])
+        tracks = {stop[0]: stop[3] for stop in before.get(route.train.id, ())}
+        wanted.append([tracks.get(stop[0]) for stop in stops])
         for visit, stop, track in zip(route.visits, stops, wanted[-1], strict=True):
             if stop[3] != track and stop[3] is not None:
                 stations.add(visit.station)
@@ -63,7 +63,7 @@ def _stays(case: Case, rows: Rows, announced: Plan) -> dict[int, list[_Stay]]:
                 calls, allowed = (*calls, turn.outbound), turn.tracks
                 leaves = rows[turn.outbound.route][0].departure
             names = ids if allowed is None else [ids[track] for track in allowed]
-            end = leaves + case.station_headway
+            end = leaves + case.line.station_headways[station]
             here.append(_Stay(stop.arrival, end, calls, names, wanted[index][at]))
         here.sort()
     return stays

@@ -1,0 +1,1 @@
+"""What the loop knows: the timetable, the reports so far and the dispatcher's decisions."""

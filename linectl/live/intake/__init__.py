@@ -1,0 +1,1 @@
+"""Reports read, checked and applied to the state."""

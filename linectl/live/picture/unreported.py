@@ -1,0 +1,196 @@
+"""Stations that send no reports: there a train is taken to run as planned.
+
+Between two loops it has no choice, and runs on as soon as it can. Wherever the plan decides who
+goes first, it moves at its planned time, once the trains planned ahead of it have moved.
+"""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+
+from linectl.formats.common import cells
+from linectl.live.facts.state import OUTSIDE, Mark, Shut
+from linectl.live.picture.stretches import is_loop, place_of, room, step_at, stretch
+from linectl.live.picture.traffic import ASSUMED, Traffic
+from linectl.model import Case, InputError, PlannedStop, values
+from linectl.model.errors import within
+
+Reporting = str | tuple[str, ...]  # one of the words below, or the ids of the stations that report
+_WORDS = ("all", "loops", "none")
+
+
+def checked_reporting(case: Case, given: str | Iterable[str]) -> Reporting:
+    """Take a word, a list of stations, or their names with commas between them."""
+    names = cells.Names(case.line.ids, [(s.name, s.id) for s in case.stations if s.name])
+    with within("reporting"):
+        if isinstance(given, str):
+            if given in _WORDS:
+                return given
+            given = [given] if names.get(given) else given.split(",")
+        listed = [values.identifier(name, "a station") for name in values.items(given, "it")]
+        try:
+            found = {names.find(name, "station", "on the line") for name in listed}
+        except InputError as error:
+            raise InputError(f"{error} Give stations, or one of {', '.join(_WORDS)}") from None
+    return tuple(name for name in case.line.ids if name in found)
+
+
+def silent_stations(case: Case, reporting: Reporting) -> frozenset[int]:
+    line = case.line
+    if reporting == "loops":
+        return frozenset(at for at in range(len(line.ids)) if not is_loop(line, at))
+    reported = {"all": line.ids, "none": ()}[reporting] if isinstance(reporting, str) else reporting
+    return frozenset(at for at, name in enumerate(line.ids) if name not in reported)
+
+
+class Expectation:
+    """What the announced plan expects of the trains by now. `planned` has its stops by train."""
+
+    def __init__(
+        self,
+        traffic: Traffic,
+        planned: Mapping[str, Sequence[PlannedStop]],
+        closures: Sequence[Shut],
+        silent: Collection[int],
+    ) -> None:
+        self._traffic, self._routes, self._line = traffic, traffic.case.routes, traffic.case.line
+        self._closures, self._silent = closures, silent
+        self._rows = [planned.get(route.train.id, ()) for route in self._routes]
+        self._freed: dict[int, int] = {}  # by place: when the last train to leave it was clear
+        self._tied = {wait.leaving for wait in traffic.case.ties.waits}
+        self._tied.update(follow.second for follow in traffic.case.ties.follows)
+        self._tied.update(call for call, _ in traffic.case.ties.holds)
+
+    def run_on(self, held: Collection[int] = ()) -> dict[int, Mark]:
+        """Move the trains through silent stations. Return how far the plan's choices took each."""
+        traffic, now, passed = self._traffic, self._traffic.now, dict[int, Mark]()
+        if now is None or not self._silent:
+            return {}
+        due = [index for index in self._due() if index not in held]
+        while True:
+            moves = sorted(filter(None, map(self._silent_move, due)))
+            move = next((m for m in moves if m[0] < now and self._is_free(*m[1:3])), None)
+            if move is None:
+                return passed
+            time, index, chosen = move
+            step, route = traffic.steps[index] + 1, self._routes[index]
+            traffic.advance(index, step, time, ASSUMED)
+            left = place_of(route, step - 1)
+            if step:
+                headways = self._line.link_headways if left % 2 else self._line.station_headways
+                self._freed[left] = time + (
+                    headways[left // 2] if room(self._line, left) == 1 else 0
+                )
+            if chosen or step == traffic.last(index):
+                passed[index] = Mark(step, time)
+
+    def owed(self) -> dict[int, Mark]:
+        """Return the reports that have fallen due, of trains that nothing holds back."""
+        traffic, found = self._traffic, {}
+        for index in self._due():
+            step, planned = traffic.steps[index] + 1, self._planned(index, traffic.steps[index] + 1)
+            owed = traffic.trains[index].owed
+            if planned is None or self._is_silent(index, step) or (owed and owed.step == step):
+                continue
+            time = max(planned, self._ready(index))
+            if time < (traffic.now or 0) and self._is_free(index, chosen=True):
+                found[index] = Mark(step, time)
+        return found
+
+    def _due(self) -> list[int]:
+        """Return the trains that may have a move to make."""
+        traffic, now = self._traffic, self._traffic.now
+        return [
+            index
+            for index, rows in enumerate(self._rows)
+            if rows
+            and now is not None
+            and (rows[0].arrival < now or traffic.steps[index] > OUTSIDE)
+            if traffic.steps[index] < traffic.last(index) and traffic.is_running(index)
+            if not traffic.has_failed(index)
+        ]
+
+    def _silent_move(self, index: int) -> tuple[int, int, bool] | None:
+        """Return a train's next move if no station reports it: when, and if the plan chooses it."""
+        traffic, step = self._traffic, self._traffic.steps[index] + 1
+        if step > traffic.last(index) or not self._is_silent(index, step):
+            return None
+        time = self._ready(index)
+        time = max(time, self._freed.get(place_of(self._routes[index], step), time))
+        if not self._is_choice(index, step, time):
+            return time, index, False
+        planned = self._planned(index, step)
+        return None if planned is None else (max(time, planned), index, True)
+
+    def _is_silent(self, index: int, step: int) -> bool:
+        return self._routes[index].visits[step // 2].station in self._silent
+
+    def _ready(self, index: int) -> int:
+        traffic, step = self._traffic, self._traffic.steps[index] + 1
+        if not step:
+            return traffic.entry(index)
+        loss = 0 if step % 2 else traffic.loss(index)
+        return traffic.ready(index, step, traffic.time(index)) + loss
+
+    def _is_choice(self, index: int, step: int, time: int) -> bool:
+        route, line = self._routes[index], self._line
+        visit, place = route.visits[step // 2], place_of(route, step)
+        if step < 2 or is_loop(line, visit.station) or (index, step // 2) in self._tied:
+            return True
+        end = time + (visit.run if step % 2 else visit.dwell)
+        for (station, track), start, until, *_ in self._closures:
+            if (
+                2 * station + (track is None) == place
+                and start <= end
+                and time < (until or end + 1)
+            ):
+                return True
+        return route.link(step // 2 - 1) in line.double
+
+    def _planned(self, index: int, step: int) -> int | None:
+        rows, route = self._rows[index], self._routes[index]
+        first = route.offset(self._line.index[rows[0].station]) if rows else None
+        if first is None or not 0 <= step // 2 - first < len(rows):
+            return None
+        row = rows[step // 2 - first]
+        return row.departure if step % 2 else row.arrival
+
+    def _is_free(self, index: int, chosen: bool) -> bool:
+        """Whether a train's next place has room, and every train planned before it has gone."""
+        traffic, route, line = self._traffic, self._routes[index], self._line
+        step = traffic.steps[index] + 1
+        place, there = place_of(route, step), 0
+        ahead = [
+            at
+            for at in stretch(line, place, True)
+            if step <= step_at(route, at) <= traffic.last(index)
+        ]
+        for other in filter(traffic.is_there, traffic.on_line()):
+            its = self._routes[other]
+            at, opposed = place_of(its, traffic.steps[other]), its.direction != route.direction
+            if (
+                opposed
+                and at in ahead
+                and (at == place or 0 <= step_at(its, place) <= traffic.last(other))
+            ):
+                return False
+            there += at == place and not (opposed and place % 2)
+            leads = at == place - route.direction and at % 2 and not opposed and other != index
+            if leads and traffic.time(other) < traffic.time(index):
+                return False
+        if there >= room(line, place):
+            return False
+        return not chosen or not any(
+            self._goes_first(i, index, place) for i in range(len(self._rows))
+        )
+
+    def _goes_first(self, other: int, index: int, place: int) -> bool:
+        """Whether the plan has another train in a place before this one, and it is yet to come."""
+        its, mine, traffic = self._routes[other], self._routes[index], self._traffic
+        step = step_at(its, place)
+        if not traffic.steps[other] < step <= traffic.last(other) or not traffic.is_running(other):
+            return False
+        if place % 2 and place // 2 in self._line.double and its.direction != mine.direction:
+            return False
+        if not place % 2 and is_loop(self._line, place // 2) and not self._is_silent(other, step):
+            return False
+        then, own = self._planned(other, step), self._planned(index, step_at(mine, place))
+        return then is not None and own is not None and then < own

@@ -1,0 +1,177 @@
+"""A state with its plan: the loop at one moment. Reports lead from each to a new one."""
+
+from collections.abc import Mapping, Sequence
+
+from attrs import evolve, frozen
+
+from linectl.live.announcing import silence
+from linectl.live.announcing.changes import Change, Differences
+from linectl.live.announcing.meets import meets_of
+from linectl.live.codes import Notice, Refusal
+from linectl.live.facts.service import service_of
+from linectl.live.facts.state import OUTSIDE, State
+from linectl.live.intake.intake import ORDERS, Intake
+from linectl.live.picture.current_case import Present
+from linectl.live.picture.traffic import REPORTED
+from linectl.live.picture.unreported import Reporting, silent_stations
+from linectl.live.planner import Options, Planner
+from linectl.live.updates import Update
+from linectl.model import Case, Plan, PlannedStop, Status
+from linectl.schedule.account.encounters import Encounter
+
+_OBSTACLES = ("ruled_out", "blocked")
+
+
+@frozen(eq=False)
+class Setup:
+    """What a loop started from."""
+
+    case: Case
+    options: Options
+    reporting: Reporting
+
+
+@frozen(eq=False)
+class Situation:
+    """`announced` is the last plan that had times, and `meets` are its own.
+
+    `heard` is the state that the next reports add to. It differs from `state` only by moves whose
+    update could not be saved, and so was never announced.
+    """
+
+    setup: Setup
+    state: State
+    heard: State
+    present: Present
+    plan: Plan
+    announced: Plan | None
+    meets: Sequence[Encounter]
+    standing: tuple[Notice, ...]
+
+    def update(self, notices: Sequence[Notice] = (), applied: bool = False) -> Update:
+        every = (*notices, *self.standing)
+        return Update(
+            plan=self.plan,
+            now=self.state.now,
+            applied=applied,
+            notes=tuple(map(str, every)),
+            notices=every,
+            positions=self.present.positions,
+        )
+
+    def intake(self, state: State | None = None) -> Intake:
+        """Return what takes reports on top of a state: by default, this one."""
+        service, stops = self.present.traffic.service, dict[str, Sequence[PlannedStop]]()
+        for train in self.announced.trains if self.announced else ():
+            name = service.whole.get(train.id, train.id)
+            stops[name] = (*stops[name], *train.stops) if name in stops else train.stops
+        reached = {
+            part.train: part.first + step
+            for part, step, source in zip(
+                service.parts, self.present.steps, self.present.traffic.sources, strict=True
+            )
+            if source != REPORTED and step > 0
+        }
+        return Intake(self.setup.case, state or self.heard, stops, reached)
+
+    def after(self, intakes: Sequence[Intake], started: float) -> tuple["Situation", list[Update]]:
+        """Plan once for intakes that follow each other, and return an update for each.
+
+        The last one has the changes. Raise Refusal if no plan can carry out an order in them.
+        """
+        state = intakes[-1].state
+        if state == self.state and self.plan.status != Status.UNKNOWN:
+            return self, [self.update(intake.notices) for intake in intakes]
+        reports = [report for intake in intakes for report in intake.reports]
+        calm = self.setup.reporting != "all" and silence.are_as_planned(reports, self.state)
+        planner = Planner(self.setup.options, self.announced, started)
+        new = planned(self.setup, self._withdrawn(state), planner, self.announced, self.meets, calm)
+        if any(report.type in ORDERS for report in reports):
+            self._check_possible(new)
+        remarks = [*silence.newly_inferred(new.present, self.present), *planner.notices]
+        updates = [
+            evolve(new.update([*intake.notices, *remarks], intake.applied), action=intake.action)
+            for intake in intakes
+        ]
+        priced = new.plan.cost is not None and self.plan.cost is not None
+        updates[-1] = evolve(
+            updates[-1],
+            applied=updates[-1].applied or (len(intakes) == 1 and state != self.state),
+            changes=self._changes(new, planner.kept_orders),
+            price=round((new.plan.cost or 0) - (self.plan.cost or 0), 9) if priced else None,
+        )
+        return new, updates
+
+    def _withdrawn(self, state: State) -> State:
+        """Carry out the plan's cancellations once there is no going back on them."""
+        if self.announced is None or not self.announced.cancelled or state.now is None:
+            return state
+        service = service_of(state)
+        waiting = [
+            name
+            for name in self.announced.cancelled
+            if name in service.index and name in state.trains
+            if state.trains[name].step == OUTSIDE and not state.trains[name].cancelled
+        ]
+        stock = {turn.outbound: turn.inbound for turn in service.case.turnarounds}
+        running = service.running(state)
+
+        def is_final(name: str) -> bool:
+            inbound = stock.get(name)
+            if inbound in service.index:
+                if inbound in waiting and is_final(inbound):
+                    return True
+                if (
+                    running[service.index[inbound]].step
+                    >= len(service.times[service.index[inbound]]) - 2
+                ):
+                    return True
+            delays = [e.delay for e in state.trains[name].estimates.values()]
+            delay = max(delays, default=state.timetable.routes[name].train.delay)
+            return state.timetable.times[name][-1] + delay < (state.now or 0)
+
+        for name in list(filter(is_final, waiting)):
+            state = state.with_train(
+                name, state.trains[name]._replace(cancelled=True, decided=None)
+            )
+        return state
+
+    def _check_possible(self, new: "Situation") -> None:
+        if new.plan.status == Status.INFEASIBLE and self.plan.cost is not None:
+            raise Refusal("impossible", new.plan.reason or "No plan exists.")
+        known = {(notice.code, notice.trains) for notice in self.standing}
+        for notice in new.standing:
+            if notice.code in _OBSTACLES and (notice.code, notice.trains) not in known:
+                cause = notice.message.removeprefix("The reports rule out ")
+                cause = cause.removesuffix(", so it is left out.")
+                kept = f"no plan could then keep {cause}" if notice.code == "ruled_out" else cause
+                raise Refusal("impossible", f"this cannot be done: {kept}")
+
+    def _changes(self, new: "Situation", kept_orders: bool) -> tuple[Change, ...]:
+        if self.announced is None or new.plan.cost is None:
+            return ()
+        differences = Differences(self.announced, new.plan, new.state.timetable.calendar)
+        meets = () if kept_orders else differences.of_meets(self.meets, new.meets)
+        return (*meets, *differences.of_trains())
+
+
+def planned(
+    setup: Setup,
+    state: State,
+    planner: Planner,
+    announced: Plan | None = None,
+    meets: Sequence[Encounter] = (),
+    calm: bool = False,
+) -> Situation:
+    """Return a state's situation. If `calm`, only the clock and missing reports are news."""
+    silent = silent_stations(setup.case, setup.reporting)
+    stops: Mapping[str, Sequence[PlannedStop]] = {
+        train.id: train.stops for train in (announced.trains if announced else ())
+    }
+    present, plan = planner.fitted(lambda fit: Present(state, stops, silent, fit), bool(meets))
+    plan = planner.steadied(plan, meets, silence.awaited(present, silent) if calm else ())
+    if plan.cost is not None:
+        announced, meets = plan, meets if planner.kept_orders else meets_of(plan)
+    standing = (*silence.overdue(present), *present.notices)
+    state = silence.remembered(present)
+    return Situation(setup, state, state, present, plan, announced, meets, standing)
