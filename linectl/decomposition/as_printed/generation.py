@@ -69,9 +69,10 @@ class _Generation:
         def separate(values: Sequence[float]) -> list[backend.Row]:
             nonlocal idle
             state.counts["callbacks"] += 1
-            if (idle := idle + 1) > _MOST_IDLE:  # CBC can ask about one solution for ever
-                return [master.model.vars[0] <= -1]
-            rows = [row for row in added if backend.violated(row, values)]  # and it drops rows
+            idle += 1  # CBC can ask about one solution for ever
+            if idle > _MOST_IDLE or state.bound >= state.cost:
+                return [master.model.vars[0] <= -1]  # which ends the tree
+            rows = [row for row in added if backend.violated(row, values)]  # CBC drops rows
             if not rows and (cuts := self._separate(master, values)):
                 rows, idle = [row for cut in cuts for row in master.rows(cut)], 0
                 added.extend(rows)
