@@ -37,14 +37,12 @@ class Meetings:
         ]
         self.place: dict[Pair, tuple[int, int]] = {}  # its disjunction, and its spot in that
         self.spaced: dict[tuple[int, int, int], int] = {}  # by two events and their gap
-        self.on_the_line: dict[int, list[int]] = {}  # with one order, those of the same two trains
         for gap, events in self._problem.spacings:
             for one, other in combinations(sorted(events), 2):
                 self.spaced[one, other, gap] = len(self.disjunctions)
                 ways = Arc(one, other, gap), Arc(other, one, gap)
                 self.disjunctions.append(Disjunction([(arc,) for arc in ways], []))
         for shared in self._shared_places():
-            orders: list[int] = []
             for stretch, crossing in self._stretches(shared):
                 number = len(self.disjunctions)
                 self.place.update({pair: (number, spot) for spot, pair in enumerate(stretch)})
@@ -52,8 +50,6 @@ class Meetings:
                     self.disjunctions.append(self._meeting(stretch, crossing))
                 else:
                     self.disjunctions.append(self._order(stretch))
-                    self.on_the_line[number] = orders
-                    orders.append(number)
 
     def _meeting(self, stretch: list[Pair], crossing: bool) -> Disjunction:
         """(3) and (4): j enters the place before the meeting after i, and i the next after j."""

@@ -15,7 +15,7 @@ _MOST_SUBSETS = 20  # of one clique that is several trains too large
 
 
 class Separator:
-    """Two trains in conflict get the rows (8.ii) of all their meeting places at once."""
+    """Two trains in conflict get the rows (8.ii) of that disjunction, for all its ways at once."""
 
     def __init__(self, timeline: Timeline, meetings: Meetings) -> None:
         self._problem, self._meetings = timeline.problem, meetings
@@ -67,10 +67,7 @@ class Separator:
                 yield self._not_all("colouring", pairs)
 
     def _line_rows(self, pairs: Iterable[Pair]) -> Iterator[Cut]:
-        for pair in pairs:
-            number, _ = self._meetings.place[self._in_order(pair)]
-            for each in self._meetings.on_the_line.get(number, [number]):
-                yield Cut("line", each)
+        return (Cut("line", self._meetings.place[self._in_order(pair)][0]) for pair in pairs)
 
     def _not_all(self, kind: str, pairs: Iterable[Pair]) -> Cut:
         return Cut(kind, meetings=tuple(sorted(map(self._in_order, pairs))))
