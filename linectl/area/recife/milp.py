@@ -29,6 +29,11 @@ def run(network: Network, board: Board, solver: str, boosts: Collection[str]) ->
     two_steps(network, board, step, 30, initialise="initialization" in boosts, insist=True)
 
 
+def load(_: object, solver: str) -> None:
+    """Load the solver, or say what is missing."""
+    backend.new_model(solver)
+
+
 def optimise(
     network: Network, board: Board, whole: Network, solver: str, boosts: Collection[str]
 ) -> None:

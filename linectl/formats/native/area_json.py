@@ -16,6 +16,7 @@ FORMAT = "linectl-area/1"
 PLAN_FORMAT = "linectl-area-plan/1"
 
 _MAX_TIME = 2**62
+_TOTALS = ("total_knock_on", "total_knock_on_bound")
 
 
 def area_from(document: object) -> Area:
@@ -42,14 +43,21 @@ def area_document(area: Area) -> dict[str, Any]:
 def plan_from(document: object) -> AreaPlan:
     given = body(document, PLAN_FORMAT)
     runs = build_each("run", _run)(given.pop("runs", ()))
+    totals = {
+        key: values.whole(value, key, 0, _MAX_TIME)
+        for key in _TOTALS
+        if (value := given.pop(key, None)) is not None
+    }
     if "trains" in given or "alternatives" in given:
         raise InputError('the plan of an area lists "runs", and neither trains nor alternatives')
-    return AreaPlan(**attrs.asdict(plan_json.from_document(given), recurse=False), runs=tuple(runs))
+    head = attrs.asdict(plan_json.from_document(given), recurse=False)
+    return AreaPlan(**head | totals, runs=tuple(runs))
 
 
 def plan_document(plan: AreaPlan) -> dict[str, Any]:
     document = plan_json.to_document(plan) | {"format": PLAN_FORMAT}
     del document["trains"]
+    document |= {key: getattr(plan, key) for key in _TOTALS if getattr(plan, key) is not None}
     document["runs"] = [
         {"id": run.id, "route": run.route, "passages": [p._asdict() for p in run.passages]}
         for run in plan.runs

@@ -51,7 +51,7 @@ class Entry(NamedTuple):
         return {"trains": len(case.routes), "late_trains": late}
 
 
-def entries(sources: Sources, reading: Mapping[str, Any]) -> list[Entry]:
+def entries(sources: Sources, reading: Mapping[str, Any], verb: str = "compare") -> list[Entry]:
     """Read every case. One that cannot be read is kept with its error, unless all are so."""
     if isinstance(sources, Mapping):
         named = {values.identifier(name, "a case's name"): s for name, s in sources.items()}
@@ -59,7 +59,7 @@ def entries(sources: Sources, reading: Mapping[str, Any]) -> list[Entry]:
         single = isinstance(sources, str | bytes | Case) or not isinstance(sources, Iterable)
         named = _named(_expanded([sources] if single else sources))  # type: ignore[list-item,arg-type]
     if not named:
-        raise InputError("there are no cases to compare")
+        raise InputError(f"there are no cases to {verb}")
     found = [_entry(name, _checked(source), reading) for name, source in named.items()]
     if all(entry.case is None for entry in found):
         raise InputError("\n".join(str(entry.error) for entry in found[:10]))
@@ -81,7 +81,7 @@ def _expanded(sources: Iterable[Source]) -> list[Source]:
 def _checked(source: object) -> Source:
     if isinstance(source, str | os.PathLike | Case | Area | DisplibProblem) and source != "":
         return source
-    raise InputError(f"a case to compare must be a path or a case, not {quoted(source)}")
+    raise InputError(f"a case must be a path or a case, not {quoted(source)}")
 
 
 def _paths(path: Path) -> Iterator[Path]:
