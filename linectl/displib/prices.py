@@ -35,7 +35,10 @@ class Prices:
                 "DISPLIB cannot express costs that are not whole numbers. "
                 f"--cost-scale {needed * scale} multiplies them, and so the optimum"
             )
-        self.delays = {e: [Component(*map(int, p)) for p in parts] for e, parts in delays.items()}
+        self.delays = {
+            event: [Component(at, int(coeff), int(jump)) for at, coeff, jump in parts]
+            for event, parts in delays.items()
+        }
         self.cancelling = {route: Component(0, 0, int(cost)) for route, cost in cancelling.items()}
 
 

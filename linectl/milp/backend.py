@@ -5,6 +5,7 @@ A model is built, solved once and thrown away: CBC keeps state from one solve to
 
 import math
 import os
+import sys
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -22,6 +23,10 @@ Row = Any
 Separator = Callable[[Sequence[float]], Sequence[Row]]  # from a node's values by column
 
 _MOST_SOLUTIONS = 4
+_DESTRUCTORS = {
+    "cbc": ("cbclib", ("Cbc_deleteModel", "Osi_deleteSolver")),
+    "highs": ("highslib", ("Highs_destroy",)),
+}
 _REMEDIES = {
     "cbc": "Reinstall the packages mip and cbcbox, or use solver highs",
     "highs": "Install the package highsbox, or use solver cbc",
@@ -45,6 +50,7 @@ def new_model(solver: str) -> Model:
         model = mip.Model(solver_name=solver.upper())
     except Exception:  # python-mip raises anything from NameError to OSError here
         raise InputError(f"{SOLVERS[solver]} cannot be loaded. {_REMEDIES[solver]}") from None
+    _find_destructors(model)
     model.verbose = 0
     model.max_mip_gap, model.max_mip_gap_abs = 0, 1e-6
     return model
@@ -127,6 +133,18 @@ def _set_up_cbc(model: Model, plain: bool) -> None:
         cbc_set_parameter(model.solver, name, "off")
     if plain:  # CBC calls a cut callback only once unless a generator like this one runs too
         cbc_set_parameter(model.solver, "probing", "root")
+
+
+def _find_destructors(model: Model) -> None:
+    """Look up the native functions that free a model now, and not when one is collected.
+
+    cffi takes a lock for a first look-up. The collector can run while cffi holds that same lock,
+    and the process would then wait for itself for ever.
+    """
+    module = sys.modules[type(model.solver).__module__]
+    library, names = _DESTRUCTORS.get(model.solver_name.lower(), ("", ()))
+    for name in names:
+        getattr(getattr(module, library, None), name, None)
 
 
 def _prefer_highsbox() -> None:

@@ -43,7 +43,7 @@ def area_document(area: Area) -> dict[str, Any]:
 def plan_from(document: object) -> AreaPlan:
     given = body(document, PLAN_FORMAT)
     runs = build_each("run", _run)(given.pop("runs", ()))
-    totals = {
+    totals: dict[str, Any] = {
         key: values.whole(value, key, 0, _MAX_TIME)
         for key in _TOTALS
         if (value := given.pop(key, None)) is not None

@@ -52,16 +52,18 @@ def configurator(
     trials: int,
     seed: int,
 ) -> Iterator[Configurator]:
-    """Set SMAC up for the cases that `features` describes. It leaves no files and prints nothing."""
+    """Set SMAC up for the cases that `features` describes. It leaves no files, and is silent."""
     from ConfigSpace import Categorical, ConfigurationSpace
+    from joblib import parallel_config  # type: ignore[import-not-found, import-untyped, unused-ignore]
     from smac import AlgorithmConfigurationFacade, Scenario
+    from smac.acquisition.maximizer import LocalAndSortedRandomSearch
 
     space = ConfigurationSpace(seed=seed)
     for name in switches:
         space.add(Categorical(name, ["off", "on"], default="on" if name in default else "off"))
     log = logging.getLogger("smac")
     level = log.level
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, parallel_config(backend="sequential"):
         scenario = Scenario(
             space,
             output_directory=Path(folder),
@@ -71,10 +73,14 @@ def configurator(
             instance_features=dict(features),
             seed=seed,
         )
+        challengers = LocalAndSortedRandomSearch(space, challengers=2 ** len(switches), seed=seed)
         log.setLevel(logging.ERROR)
         try:
             yield Configurator(
-                AlgorithmConfigurationFacade(scenario, logging_level=False), switches
+                AlgorithmConfigurationFacade(
+                    scenario, acquisition_maximizer=challengers, logging_level=False
+                ),
+                switches,
             )
         finally:
             log.setLevel(level)

@@ -117,7 +117,7 @@ def _trial(
     with suppress(isolation.Overrun, isolation.Crash):  # so that starting the solver is not timed
         deadline = time.perf_counter() + _LOAD_SECONDS
         isolation.call("linectl.area.recife.milp:load", solver, deadline=deadline)
-    plan = solve(case, "recife-milp", limit, 1, boosts=chosen, solver=solver, seed=seed)  # type: ignore[misc]
+    plan = solve(case, "recife-milp", limit, 1, boosts=chosen, solver=solver, seed=seed)
     uninterrupted(plan)
     proved = plan.status in (Status.OPTIMAL, Status.INFEASIBLE)
     return Trial(
