@@ -15,8 +15,7 @@ STALE_SECONDS = 3600  # a train reported in one place for longer is taken to be 
 MAX_ELEMENTS = 2_000_000
 
 
-def parse(data: bytes, name: str) -> Case:
-    root = _tree(data, name)
+def from_tree(root: Element, name: str) -> Case:
     snapshots = root.findall("Snapshots/Snapshot")
     if not snapshots:
         raise InputError("it has no Snapshots/Snapshot")
@@ -52,7 +51,7 @@ def parse(data: bytes, name: str) -> Case:
     )
 
 
-def _tree(data: bytes, name: str) -> Element:
+def tree(data: bytes, name: str) -> Element:
     from defusedxml import DefusedXmlException
     from defusedxml.ElementTree import fromstring
 
@@ -71,8 +70,6 @@ def _tree(data: bytes, name: str) -> Element:
         raise InputError(f"broken XML: {error}") from None
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
-    if root.tag != ROOT:
-        raise InputError(f"the XML is a {quoted(root.tag)}, not a {ROOT}")
     return root
 
 

@@ -5,14 +5,14 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from time import perf_counter
 from typing import Any
 
+from linectl.formats.as_run import placed_from
 from linectl.formats.common import cells
 from linectl.formats.common.cells import DAY, Names
 from linectl.formats.common.imported import Imported
 from linectl.formats.common.notices import listed, warn
 from linectl.model import Case, InputError, PlannedTrain, Train, clock, values
-from linectl.model.errors import quoted, within
+from linectl.model.errors import quoted, suggestion, within
 from linectl.schedule.disturbance.delays import delayed_train, timetabled
-from linectl.schedule.disturbance.placing import placed
 
 # Keys are "train", "train@station" or (train, station). Numbers are seconds; text is "12m".
 Delays = Mapping[Any, int | str | dt.timedelta]
@@ -29,25 +29,35 @@ def updated(
     amend: Amend | None = None,
 ) -> Case:
     """Apply the delays, then move the clock: to `now`, else to the time of the live reports."""
-    case = imported.case
+    case, time = imported.case, imported.now
     typed = [] if delays is None else parsed_delays(case, delays, imported.trains)
-    if typed:
-        case = with_delays(case, typed, imported.stations)
     if now is not None:
         time = _time_of_day(case, now)
-    elif imported.now is not None:
-        time = imported.now
+    elif time is not None:
         warn(f"planning from {clock(time)}, the time of the trip updates; --now overrules")
-    else:
-        return amend(case, None) if amend else case
-    case = placed(amend(case, time) if amend else case, time, _any_plan)
+    known = {
+        train: position
+        for train, position in imported.positions.items()
+        if time is not None and (position.arrived or position.departed or 0) <= time
+    }
+    seen = [delay for delay in typed if delay[1] in known]  # these delay a train's next move
+    if unseen := [delay for delay in typed if delay[1] not in known]:
+        case = with_delays(case, unseen, imported.stations)
+    case = amend(case, time) if amend else case
+    if time is None:
+        return case
+    case = placed_from(case, time, any_plan, known, imported.measured)
+    ids = {train.id for train in case.trains}
+    if seen := [delay for delay in seen if delay[1] in ids]:
+        case = with_delays(case, seen, imported.stations)
     left = {name for train in case.trains for name in (train.id, train.id.rpartition("/")[0])}
     for train in dict.fromkeys(train for _, train, _, _ in typed if train not in left):
         warn(f"train {train} has finished by {clock(time)} even with its delay, so it is left out")
     return case
 
 
-def _any_plan(case: Case) -> Sequence[PlannedTrain]:
+def any_plan(case: Case) -> Sequence[PlannedTrain]:
+    """Return a quick plan's trains, or none if first come, first served finds none."""
     from linectl import rules_of_thumb
     from linectl.schedule.problem import Settings
     from linectl.schedule.translation import Translation
@@ -75,7 +85,7 @@ def parsed_delays(case: Case, delays: Delays, aliases: _Aliases) -> list[Delay]:
         raise InputError(
             f'delays must be a mapping such as {{"5406": "12m"}}, not {quoted(delays)}'
         )
-    trains = Names((train.id for train in case.trains), aliases)
+    trains = _train_names(case, aliases)
     found = []
     for key, amount in delays.items():
         who = "@".join(map(str, key)) if isinstance(key, tuple) else str(key)
@@ -96,14 +106,24 @@ def parsed_delays(case: Case, delays: Delays, aliases: _Aliases) -> list[Delay]:
     return found
 
 
+def _train_names(case: Case, aliases: _Aliases) -> Names:
+    """An id outranks a name, and a name an alias."""
+    names = {cells.fold(train.label) for train in case.trains}
+    others = [(a, t.id) for t in case.trains for a in t.aliases if cells.fold(a) not in names]
+    named = [(train.name, train.id) for train in case.trains if train.name]
+    return Names((train.id for train in case.trains), [*named, *others, *aliases])
+
+
 def _train(case: Case, trains: Names, typed: str) -> str:
     """Find a train. A feed's ids are seldom the numbers that people know, so show some."""
     if trains.get(typed) is None and not trains.hint(typed):
+        ids = case.line.ids
         starts = (
-            f"{route.train.id} ({clock(route.entry)} from {case.line.ids[route.visits[0].station]})"
+            f"{route.train.label} ({clock(route.entry)} from {ids[route.visits[0].station]})"
             for route in case.routes
         )
-        raise InputError(f"train {quoted(typed)} is not in the case. It has {listed(starts)}")
+        hint = suggestion(typed, (train.label for train in case.trains))
+        raise InputError(f"train {quoted(typed)} is not in the case.{hint} It has {listed(starts)}")
     return trains.find(typed, "train", "in the case")
 
 
@@ -115,6 +135,7 @@ def with_delays(case: Case, delays: Iterable[Delay], aliases: _Aliases = ()) -> 
     for place, train, typed, seconds in delays:
         with within(place):
             station = None if typed is None else _station(case, stations, typed)
+            train = _carrier(case, train, station)
             train = train if station is None else _part_at(case, train, station)
             if train in late:
                 case, late = _with_trains(case, late), {}
@@ -133,10 +154,28 @@ def _station(case: Case, stations: Names, typed: str) -> str:
     return stations.find(typed, "station", "on the line")
 
 
+def _carrier(case: Case, train: str, station: str | None) -> str:
+    """Return the train that a portion is coupled in at a station, or when it starts."""
+    ties = [tie for tie in case.connections if train in (tie.feeder, tie.onward)]
+    routes = {route.train.id: route for route in case.routes} if ties else {}
+    if train not in routes:
+        return train
+    own, place = routes[train], None if station is None else case.line.find(station)
+    if place is not None and own.offset(place) not in (None, len(own.visits) - 1):
+        return train
+    for tie in ties:
+        other = routes.get(tie.feeder if tie.onward == train else tie.onward)
+        if other is None or train not in other.train.aliases:
+            continue
+        if tie.onward == train if place is None else other.offset(place) is not None:
+            return other.train.id
+    return train
+
+
 def _part_at(case: Case, train: str, station: str) -> str:
     """Return the part of a train, split where it reverses, that first leaves a station."""
     parts = [t.outbound for t in case.turnarounds if t.outbound.rpartition("/")[0] == train]
-    place = case.line.index[station]
+    place = case.line.find(station)
     for route in case.routes if parts else ():
         if route.train.id in (train, *parts):
             ahead = [visit.station for visit in route.visits[route.on_link :]]
@@ -147,3 +186,6 @@ def _part_at(case: Case, train: str, station: str) -> str:
 
 def _with_trains(case: Case, changed: Mapping[str, Train]) -> Case:
     return case.replace(trains=[changed.get(t.id, t) for t in case.trains]) if changed else case
+
+
+_any_plan = any_plan

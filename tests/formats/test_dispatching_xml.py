@@ -105,7 +105,7 @@ def test_xml_as_people_save_it(tmp_path, kind):
     ("old", "new", "message"),
     [
         ("</Network>", "", "broken XML: mismatched tag: line"),
-        ("RailwayDispatchingInstance", "html", 'the XML is a "html", not a'),
+        ("RailwayDispatchingInstance", "html", 'it is XML with the root "html"'),
         ("?>", '?><!DOCTYPE a [<!ENTITY b "c"><!ENTITY d "&b;&b;">]>', "possible XML bomb"),
         ('StationB="B"/>\n    <T', 'StationB="Q"/><T', 'track "ab": station "Q" is not in'),
         ('"0.5"', '"NaN"', 'train "long": stop 3 ("Ö"): Slope of a DelayPenalty must be a number'),

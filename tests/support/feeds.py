@@ -55,3 +55,15 @@ def feed_files(trips=TRIPS, **more):
 
 def feed(tmp_path, trips=TRIPS, **more):
     return folder(tmp_path / "feed", feed_files(trips, **more))
+
+
+def feed_of(tmp_path, published):
+    """Write a feed with no map from each train's (station, seconds) calls."""
+    stations = {station for calls in published.values() for station, _ in calls}
+    trips = {
+        train: ", ".join(
+            f"{station} {time // 3600}:{time // 60 % 60:02}" for station, time in calls
+        )
+        for train, calls in published.items()
+    }
+    return feed(tmp_path, trips, stops="\n".join(["stop_id", *sorted(stations)]))

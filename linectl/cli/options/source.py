@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from linectl import formats
+from linectl.cli.options.margins import MARGIN_OPTIONS
 from linectl.formats.common.files import PathLike
 from linectl.formats.common.imported import Imported
 from linectl.formats.disturbance import Amend
+from linectl.formats.margins import Margins
 from linectl.formats.reading import read_source
 from linectl.model import Case, InputError
 from linectl.model.errors import quoted
@@ -30,9 +32,10 @@ _OPTIONS = (
         metavar="HH:MM",
         help="Plan from this time. Without reported positions, trains are placed by timetable.",
     ),
+    *MARGIN_OPTIONS,
     click.option("--date", metavar="YYYY-MM-DD", help="Take the trains that run on this date."),
     click.option("--day", metavar="WEEKDAY", help="Take the trains that run on this weekday."),
-    click.option("--route", multiple=True, help="GTFS: the line's route id or name. Repeatable."),
+    click.option("--route", multiple=True, help="Only this GTFS route or train class. Repeatable."),
     click.option("--between", nargs=2, metavar="A B", help="The line from one station to another."),
     click.option("--stations", metavar="FILE", help="A table of the stations' real tracks."),
     click.option("--double-track", is_flag=True, help="The whole line is double track."),
@@ -40,7 +43,7 @@ _OPTIONS = (
 )
 _NAMES = (
     *("delays", "now", "date", "day", "route", "between"),
-    *("stations", "double_track", "realtime"),
+    *("stations", "double_track", "realtime", *Margins._fields),
 )
 
 

@@ -1,12 +1,28 @@
 """What every reader is given beside its file, and what it returns."""
 
 import datetime as dt
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from types import MappingProxyType
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from linectl.formats.common.files import PathLike
-from linectl.model import Case
+from linectl.model import Case, Position
+
+
+class StationRow(NamedTuple):
+    """A row of `--stations`. The last three keys are of the link to the next row's station."""
+
+    place: str  # in the file, for messages
+    stop_id: str | None
+    station: str | None
+    tracks: int | Literal["unlimited"] | None = None
+    km: float | None = None
+    name: str | None = None
+    headway: int | None = None
+    arrival_gap: int | None = None
+    double: bool | None = None
+    blocks: int | None = None
+    link_headway: int | None = None
 
 
 class Options(NamedTuple):
@@ -19,6 +35,14 @@ class Options(NamedTuple):
     double_track: bool = False
     realtime: PathLike | None = None
     day: str | None = None
+    station_reader: Callable[[PathLike], Sequence[StationRow]] | None = None
+
+    def station_rows(self) -> Sequence[StationRow]:
+        """Read the table that `stations` names, if any."""
+        if self.stations is None:
+            return ()
+        assert self.station_reader
+        return self.station_reader(self.stations)
 
 
 class TripCall(NamedTuple):
@@ -48,3 +72,5 @@ class Imported(NamedTuple):
     now: int | None = None  # the time of the source's live reports
     evidence: Mapping[str, str] = MappingProxyType({})  # for each station's track, if inferred
     trips: Mapping[str, tuple[TripRef, ...]] = MappingProxyType({})  # by train
+    positions: Mapping[str, Position] = MappingProxyType({})  # each train's last known event
+    measured: frozenset[str] = frozenset()  # the trains for which that is a fact, not an estimate

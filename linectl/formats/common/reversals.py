@@ -18,34 +18,49 @@ def split(
 
     The first part keeps the train's id and its delay; the others are "id/2", "id/3" and so on.
     """
+    parts, turnarounds, told = split_quietly(trains, index)
+    tell(told)
+    return parts, turnarounds
+
+
+def split_quietly(
+    trains: Iterable[Train], index: Mapping[str, int]
+) -> tuple[list[Train], list[Turnaround], list[tuple[Turnaround, str]]]:
+    """Split trains as `split` does. Also return each turnaround with its station, to `tell`."""
     trains = list(trains)
     taken = {train.id for train in trains}
-    parts: list[Train] = []
-    turnarounds: list[Turnaround] = []
-    told = []
+    parts, turnarounds, told = list[Train](), list[Turnaround](), list[tuple[Turnaround, str]]()
     for train in trains:
-        turns = _turns(train, index)
-        if not turns:
-            parts.append(train)
-            continue
-        legs = _legs(train, turns, taken)
-        links = [
-            Turnaround(one.id, other.id, _least_turn(train.stops[at]))
-            for (one, other), at in zip(pairwise(legs), turns, strict=True)
-        ]
-        told += [
-            f"{link.inbound} becomes {link.outbound} at {train.stops[at].station}"
-            for link, at in zip(links, turns, strict=True)
-        ]
-        first = 0
-        if train.position:
-            first = _leg_at(legs, train.position)
-            legs[first] = legs[first].replace(position=train.position)
-        parts += legs[first:]
-        turnarounds += links[first:]
-    if told:
+        own, links = legs(train, index, taken)
+        parts += own
+        turnarounds += links
+        told += ((link, leg.stops[0].station) for link, leg in zip(links, own[1:], strict=True))
+    return parts, turnarounds, told
+
+
+def legs(
+    train: Train, index: Mapping[str, int], taken: set[str]
+) -> tuple[list[Train], list[Turnaround]]:
+    """Split one train, from the leg that it is on. The new ids are added to `taken`."""
+    turns = _turns(train, index)
+    if not turns:
+        return [train], []
+    found = _legs(train, turns, taken)
+    links = [
+        Turnaround(one.id, other.id, _least_turn(train.stops[at]))
+        for (one, other), at in zip(pairwise(found), turns, strict=True)
+    ]
+    first = 0
+    if train.position:
+        first = _leg_at(found, train.position)
+        found[first] = found[first].replace(position=train.position)
+    return found[first:], links[first:]
+
+
+def tell(turns: Sequence[tuple[Turnaround, str]]) -> None:
+    if turns:
+        told = (f"{turn.inbound} becomes {turn.outbound} at {station}" for turn, station in turns)
         warn(f"trains that reverse were split, and joined by turnarounds: {listed(told)}")
-    return parts, turnarounds
 
 
 def check_line_order(trains: Sequence[Train], index: Mapping[str, int]) -> None:
@@ -81,7 +96,7 @@ def _legs(train: Train, turns: list[int], taken: set[str]) -> list[Train]:
         if start:
             turn = stops[0]
             leaves = turn.arrival if turn.departure is None else turn.departure
-            stops[0] = turn.replace(arrival=None, departure=leaves, dwell=None)
+            stops[0] = turn.replace(arrival=None, departure=leaves, dwell=None, passes=False)
             while name in taken:
                 number += 1
                 name = f"{train.id}/{number}"
@@ -89,9 +104,14 @@ def _legs(train: Train, turns: list[int], taken: set[str]) -> list[Train]:
         if end in turns:
             turn = stops[-1]
             comes = turn.departure if turn.arrival is None else turn.arrival
-            stops[-1] = Stop(turn.station, comes, tracks=turn.tracks, cost=turn.cost)
-        delay = 0 if start else train.delay
-        legs.append(train.replace(id=name, stops=stops, delay=delay, position=None))
+            stops[-1] = turn.replace(
+                arrival=comes, departure=None, not_before=None, run=None, dwell=None, passes=False
+            )
+        leg = train.replace(id=name, stops=stops, position=None)
+        if start:
+            label = train.name and train.name + name.removeprefix(train.id)
+            leg = leg.replace(delay=0, name=label, aliases=())
+        legs.append(leg)
     return legs
 
 

@@ -1,17 +1,15 @@
 """A feed's stops, gathered into stations."""
 
-import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Container, Iterable
 from typing import NamedTuple
 
 from linectl.formats.common import cells
-from linectl.formats.common.notices import listed
 from linectl.formats.gtfs.feed import Feed
+from linectl.formats.inference.line.places import metres
 from linectl.model import InputError
-from linectl.model.errors import quoted, suggestion
+from linectl.model.errors import quoted
 
 _SAME_PLACE = 400  # metres within which stops of one name are platforms of one station
-_METRES_A_DEGREE = 111_200
 
 
 class _Stop(NamedTuple):
@@ -22,6 +20,8 @@ class _Stop(NamedTuple):
 
 class Stops:
     """A station is known by the id of its parent stop, or of the first of its like-named stops."""
+
+    noun, source = "stop of the feed", "GTFS"
 
     def __init__(self, feed: Feed) -> None:
         optional = ("stop_name", "parent_station", "stop_lat", "stop_lon")
@@ -49,16 +49,15 @@ class Stops:
                 alike.append(station)
         return self._stations[stop]
 
+    def with_id(self, typed: str) -> str | None:
+        return self.station(typed) if typed in self._stops else None
+
     def name(self, station: str) -> str:
         return self._stops[station].name
 
     def distance(self, one: str, other: str) -> float | None:
         """Return the metres between two stops as the crow flies, if both have coordinates."""
-        here, there = self._stops[one].point, self._stops[other].point
-        if here is None or there is None:
-            return None
-        across = (here[1] - there[1]) * math.cos(math.radians((here[0] + there[0]) / 2))
-        return _METRES_A_DEGREE * math.hypot(here[0] - there[0], across)
+        return metres(self._stops[one].point, self._stops[other].point)
 
     def aliases(self, stations: Collection[str]) -> list[tuple[str, str]]:
         """Return the ids and names of these stations and their platforms, each with its station."""
@@ -70,32 +69,12 @@ class Stops:
             for alias in (stop, self._stops[stop].name)
         ]
 
-    def match(self, typed: str, among: Collection[str], names: Mapping[str, str]) -> str | None:
-        """Find a station by a stop's id or name, by one of `names`, or by a part of its name."""
-        if typed in self._stops and self.station(typed) in among:
-            return self.station(typed)
-        folded = cells.fold(typed)
-        aliases = [(cells.fold(alias), s) for alias, s in (*self.aliases(among), *names.items())]
-        for fits in (
-            lambda alias: alias == folded,
-            lambda alias: alias.startswith(folded) and not alias[len(folded)].isalnum(),
-            lambda alias: f" {folded} " in f" {alias} ",
-        ):
-            found = list(dict.fromkeys(s for alias, s in aliases if s in among and fits(alias)))  # type: ignore[no-untyped-call]
-            if len(found) > 1:
-                options = listed(f"{quoted(self.name(s))} (stop id {s})" for s in found)
-                raise InputError(f"{quoted(typed)} may mean {options}")
-            if found:
-                return found[0]
-        return None
+    def names(self) -> Iterable[str]:
+        return (stop.name for stop in self._stops.values())
 
-    def knows(self, typed: str) -> bool:
-        """Whether any stop of the feed has this id or name."""
-        folded = cells.fold(typed)
-        return typed in self or any(cells.fold(s.name) == folded for s in self._stops.values())
-
-    def hint(self, typed: str, among: Collection[str]) -> str:
-        return suggestion(typed, map(self.name, among))
+    def named(self, folded: Container[str]) -> list[str]:
+        """Return the names of the stops that are among these, in any letter case."""
+        return [name for name in self.names() if name.casefold() in folded]
 
 
 def _point(latitude: str, longitude: str) -> tuple[float, float] | None:

@@ -21,6 +21,7 @@ from linectl.model.limits import MAX_TRAINS
 # Basic route types, and the hundreds of the extended ones.
 _RAIL = {2, 100, 300}
 _LIGHT_RAIL = {0, 1, 5, 7, 12, 400, 500, 600, 900, 1400}
+_DIRECTIONS = {"0": 0, "0.0": 0, "1": 1, "1.0": 1}
 _WIDTH = 5  # numbers stored for each stop time
 
 
@@ -31,17 +32,19 @@ class Route(NamedTuple):
     kind: int
 
 
-class Call(NamedTuple):
-    """A trip at a station. Times that are not `timed` are estimates."""
+class StopTime(NamedTuple):
+    """A trip at a station. Times that are not `timed` are estimates: the feed's, or ours."""
 
     station: str
     arrival: int
     departure: int
-    timed: bool = True
-    stop: str = ""
-    sequence: int = -1
-    expected_arrival: int | None = None
-    expected_departure: int | None = None
+    timed: bool
+    stop: str
+    sequence: int
+    blank: bool = False
+
+    def moved(self, seconds: int) -> "StopTime":
+        return StopTime(self.station, self.arrival + seconds, self.departure + seconds, *self[3:])
 
 
 @define(eq=False)
@@ -49,7 +52,9 @@ class Trip:
     id: str
     route: str
     short_name: str
-    outbound: bool
+    direction: int | None
+    block: str
+    on_rails: bool
     days: list[dt.date]
     rows: "array[int]" = field(factory=lambda: array("i"))
     stations: tuple[str, ...] = ()
@@ -62,21 +67,10 @@ class Journey:
     trip: Trip
     day: dt.date
     start: int | None  # on its own day, if frequencies.txt repeats the trip
-    calls: list[Call]
-    delay: int = 0
-
-
-def lateness(calls: Sequence[Call]) -> list[int]:
-    """Return how late each event is that has an expected time, in running order."""
-    return [
-        expected - scheduled
-        for call in calls
-        for expected, scheduled in (
-            (call.expected_arrival, call.arrival),
-            (call.expected_departure, call.departure),
-        )
-        if expected is not None
-    ]
+    starts: int  # when the whole trip leaves its first stop
+    times: list[StopTime]
+    added: bool = False  # its times are those of a trip update
+    by_headway: bool = False  # the feed gives how often it runs, and not exactly when
 
 
 def _kind(text: str) -> int:
@@ -87,7 +81,7 @@ def _kind(text: str) -> int:
 
 
 class Trips:
-    """The trips by rail that run on the day or the days before it."""
+    """The trips that run on the day or around it: by rail, or by road in a train's place."""
 
     def __init__(self, feed: Feed, calendar: Calendar, stops: Stops, typed: Sequence[str]) -> None:
         self._feed, self._stops = feed, stops
@@ -103,14 +97,14 @@ class Trips:
         if not any(route.kind in _RAIL for route in self.routes.values()):
             self._kinds = _LIGHT_RAIL
         self.by_id: dict[str, Trip] = {}
-        self.by_road: dict[str, Trip] = {}
         self._read_trips(calendar)
         self._texts: list[str] = []
         self._read_stop_times()
         self._repeats: dict[str, list[tuple[int, list[str]]]] = {}
         if feed.has("frequencies.txt"):
             columns = ("trip_id", "start_time", "end_time", "headway_secs")
-            for line, (trip, *period) in feed.rows("frequencies.txt", columns, only=self.by_id):
+            rows = feed.rows("frequencies.txt", columns, ("exact_times",), only=self.by_id)
+            for line, (trip, *period) in rows:
                 self._repeats.setdefault(trip, []).append((line, period))
 
     def _routes_named(self, typed: str) -> list[Route]:
@@ -128,14 +122,21 @@ class Trips:
             raise InputError(f"route {quoted(typed)} yields no trains: it does not run on rails")
         return found[:1] if typed in self.routes and found[0].kind in _RAIL else found
 
+    def is_chosen(self, trip: Trip) -> bool:
+        return not self.chosen or trip.route in self.chosen
+
+    def on_rails(self, route: str) -> bool:
+        """Whether a route's trips are trains. Of an unknown route, they are taken to be."""
+        return route not in self.routes or self.routes[route].kind in self._kinds
+
     def label(self, route: str) -> str:
         name = self.routes[route].short_name or self.routes[route].long_name
         return route if name in ("", route) else f"{route} ({name})"
 
     def _read_trips(self, calendar: Calendar) -> None:
         columns = ("service_id", "route_id", "trip_id")
-        optional = ("trip_short_name", "direction_id", "route_type")
-        for line, (service, route, id, name, direction, own_kind) in self._feed.rows(
+        optional = ("trip_short_name", "direction_id", "block_id", "route_type", "trip_route_type")
+        for line, (service, route, id, name, direction, block, *own) in self._feed.rows(
             "trips.txt", columns, optional, only=calendar.days
         ):
             with within(f"trips.txt, line {line}"):
@@ -143,12 +144,11 @@ class Trips:
                     raise InputError(f"route {quoted(route)} is not in routes.txt")
                 if id in self.by_id:
                     raise InputError(f"trip {quoted(id)} is listed twice")
-                kind = _kind(own_kind) if own_kind else self.routes[route].kind
-            if kind in self._kinds or route in self.chosen:
-                trips = self.by_id if kind in self._kinds else self.by_road
-                trips[id] = Trip(
-                    id, route, name, direction not in ("1", "1.0"), calendar.days[service]
-                )
+                usual = self.routes[route].kind
+                kind = _kind(own[0] or own[1]) if any(own) else usual
+            if kind in self._kinds or usual in self._kinds or route in self.chosen:
+                way, days = _DIRECTIONS.get(direction), calendar.days[service]
+                self.by_id[id] = Trip(id, route, name, way, block, kind in self._kinds, days)
 
     def _read_stop_times(self) -> None:
         numbers: dict[str, int] = {}  # of the texts, which are parsed only for the line's trips
@@ -188,10 +188,10 @@ class Trips:
             )
         return self._stops.station(stop)
 
-    def calls(self, trip: Trip) -> list[Call]:
-        """Return a trip's calls in order, with estimates where its times are blank."""
+    def times(self, trip: Trip) -> list[StopTime]:
+        """Return a trip's stop times in order, with estimates where its times are blank."""
         rows = sorted(trip.rows[at : at + _WIDTH] for at in range(0, len(trip.rows), _WIDTH))
-        calls, given, last = list[Call](), list[int](), 0
+        calls, given, last = list[StopTime](), list[int](), 0
         for at, ((sequence, stop, *typed, line), station) in enumerate(
             zip(rows, trip.stations, strict=True)
         ):
@@ -212,13 +212,15 @@ class Trips:
             given += [at] * bool(times)
             timed = bool(times) and (line > 0 or end)
             arrival = times[0] if times else last
-            calls.append(Call(station, arrival, last, timed, self._texts[stop], sequence))
+            calls.append(
+                StopTime(station, arrival, last, timed, self._texts[stop], sequence, not times)
+            )
         for start, stop_at in pairwise(given):
             if stop_at > start + 1:
                 calls[start + 1 : stop_at] = self._estimated(calls[start : stop_at + 1])
         return calls
 
-    def _estimated(self, calls: list[Call]) -> Iterator[Call]:
+    def _estimated(self, calls: list[StopTime]) -> Iterator[StopTime]:
         gaps = [self._stops.distance(a.station, b.station) or 0 for a, b in pairwise(calls)]
         gaps = gaps if all(gaps) else [1] * len(gaps)
         leaves, comes = calls[0].departure, calls[-1].arrival
@@ -228,22 +230,19 @@ class Trips:
 
     def journeys(self, trip: Trip, offsets: dict[dt.date, int]) -> Iterator[Journey]:
         """Yield a trip's runnings. `offsets` holds each day's start, seen from the chosen one."""
-        calls = self.calls(trip)
-        for start in self._starts(trip) if trip.id in self._repeats else [None]:
+        times = self.times(trip)
+        first, last = times[0].departure, times[-1].arrival
+        for start, loose in self._starts(trip) if trip.id in self._repeats else [(None, False)]:
             for day in trip.days:
-                shift = offsets[day] + (0 if start is None else start - calls[0].departure)
-                if not offsets[day] or calls[-1].arrival + shift > -DAY // 4:  # it may be late
-                    moved = [
-                        call._replace(
-                            arrival=call.arrival + shift, departure=call.departure + shift
-                        )
-                        for call in calls
-                    ]
-                    yield Journey(trip, day, start, moved)
+                shift = offsets[day] + (0 if start is None else start - first)
+                if offsets[day] >= 0 or last + shift > -DAY // 4:  # it may be late
+                    moved = [time.moved(shift) for time in times] if shift else times
+                    yield Journey(trip, day, start, first + shift, moved, by_headway=loose)
 
-    def _starts(self, trip: Trip) -> list[int]:
-        starts: set[int] = set()
-        for line, (start, end, headway) in self._repeats[trip.id]:
+    def _starts(self, trip: Trip) -> Sequence[tuple[int | None, bool]]:
+        """Return each start of a repeated trip, and whether the feed leaves it inexact."""
+        starts: dict[int, bool] = {}
+        for line, (start, end, headway, exact) in self._repeats[trip.id]:
             with within(f"frequencies.txt, line {line}"):
                 step = cells.duration(headway, "headway_secs", 1)
                 if step <= 0:
@@ -252,5 +251,5 @@ class Trips:
                 period = range(first, last + DAY * (last < first), step)
                 if len(period) + len(starts) > MAX_TRAINS:
                     raise InputError(f"it makes more trains than the limit of {MAX_TRAINS:,}")
-                starts.update(period)
-        return sorted(starts)
+                starts |= dict.fromkeys(period, exact not in ("1", "1.0"))
+        return sorted(starts.items())

@@ -19,6 +19,10 @@ def tracks(case):
     return {station.id: station.tracks for station in case.stations}
 
 
+def passed(station, **more):
+    return Stop(station, passes=True, estimated=True, **more)
+
+
 def stations_file(tmp_path, text):
     (tmp_path / "tracks.csv").write_text(text)
     return tmp_path / "tracks.csv"
@@ -133,7 +137,9 @@ def test_frequencies(tmp_path):
 def test_estimates_hold_nothing_and_cost_nothing(tmp_path, calls):
     path = feed(tmp_path, TRIPS | {"fast": calls})
     fast = train(read(path, date=DAY), "fast")
-    assert fast.stops[1:4] == tuple(Stop(station, run=240) for station in "BCD")
+    inner = [stop.replace(passes=False) for stop in fast.stops[1:4]]
+    assert inner == [Stop(station, run=240, estimated=True) for station in "BCD"]
+    assert fast.stops[1].passes == (", b," not in calls)
     assert linectl.solve(read(path, date=DAY, delays={"fast": 60}), "fcfs").cost == 60
 
 
@@ -185,7 +191,7 @@ def test_between_takes_every_train_as_far_as_it_is_on_the_line(tmp_path):
     case = read(feed(tmp_path, NETWORK), date=DAY, between=("e", "A"))
     assert (ids(case), case.line.ids) == (["branch", "down", "express", "up"], tuple("EDCBA"))
     assert train(case, "branch").stops[0] == Stop("C", "10:10", "10:10")
-    assert train(case, "express").stops[1:] == (Stop("B", run=240), Stop("C"))
+    assert train(case, "express").stops[1:] == (passed("B", run=240), passed("C"))
 
 
 def test_a_trip_that_reverses(tmp_path):
@@ -195,7 +201,7 @@ def test_a_trip_that_reverses(tmp_path):
 
 def test_a_trip_that_reverses_where_it_has_no_time(tmp_path):
     case = read(feed(tmp_path, {"t": "a 08:00, b 08:05, c, b 08:15"}), date=DAY)
-    assert train(case, "t/2").stops[0] == Stop("C", not_before="08:10", run=300)
+    assert train(case, "t/2").stops[0] == Stop("C", not_before="08:10", run=300, estimated=True)
 
 
 def test_trains_are_named_by_number_and_found_by_trip(tmp_path):
@@ -228,16 +234,15 @@ def test_track_counts_by_id_or_name(tmp_path, text):
 def test_a_loop_where_no_train_calls_and_a_double_link(tmp_path):
     text = "station,tracks,km,double_track\nA,2,0,\nLoop,2,2,yes\nB,1,10,\nC,,15,\nD,1,20,\nE,2,25,"
     case, warnings = told(feed(tmp_path), date=DAY, stations=stations_file(tmp_path, text))
-    assert train(case, "up").stops[:2] == (Stop("A", None, "08:00", run=60), Stop("Loop", run=240))
+    assert train(case, "up").stops[:2] == (
+        Stop("A", None, "08:00", run=60),
+        passed("Loop", run=240),
+    )
     assert case.double_track == (("Loop", "B"),)
     assert "gives no tracks for C, so they are inferred from the scheduled meets: C 2" in warnings
 
 
-def test_trains_that_cross_between_stations_imply_double_track(tmp_path):
-    trips = {"up": "a 08:00, b 08:10, c 08:20", "down": "c 07:50, b 08:00, a 08:10"}
-    case, warnings = told(feed(tmp_path, trips), date=DAY)
-    assert case.double_track == (("A", "B"),)
-    assert "taken to be double track" in warnings
+def test_the_whole_line_may_be_stated_double(tmp_path):
     assert len(read(feed(tmp_path), date=DAY, double_track=True).double_track) == 4
 
 

@@ -72,7 +72,7 @@ def test_a_cancelled_trip(tmp_path):
 def test_a_skipped_stop_is_passed_at_no_cost(tmp_path):
     skips = ({"stop_id": stop, "schedule_relationship": "SKIPPED"} for stop in "be")
     stops = train(live(tmp_path, up(*skips)), "up").stops
-    assert (stops[1], stops[-1]) == (Stop("B", run=300), Stop("D", "08:17"))
+    assert (stops[1], stops[-1]) == (Stop("B", run=300, passes=True), Stop("D", "08:17"))
 
 
 def test_one_running_of_a_repeated_trip(tmp_path):
@@ -106,14 +106,14 @@ def test_updates_saved_as_text(tmp_path, text):
 
 def test_bad_updates(tmp_path):
     file = updates(tmp_path, up({"stop_id": "b", "arrival": {"time": MIDNIGHT + 3 * 86_400}}))
-    assert "Are the updates of another day?" in refusal(feed(tmp_path), date=DAY, realtime=file)
+    assert "Is it of another day?" in told(feed(tmp_path), date=DAY, realtime=file)[1]
     for data in b"", b"<html>Forbidden</html>", b'{"error": 1}', file.read_bytes()[:-3]:
         file.write_bytes(data)
         assert "not a GTFS-Realtime message" in refusal(feed(tmp_path), date=DAY, realtime=file)
 
 
 @needs_data
-def test_caltrain_is_a_double_track_line_with_a_plan():
+def test_caltrain_is_double_track_north_of_san_jose_and_has_a_plan():
     case = read(DATA / "gtfs/caltrain.zip", realtime=DATA / "gtfs/caltrain-trip-updates.pb")
-    assert len(case.double_track) == len(case.stations) - 1 == 29
+    assert case.line.double == set(range(case.line.index["San Jose Diridon"], 29))
     assert linectl.solve(case, "fcfs").status == "feasible"

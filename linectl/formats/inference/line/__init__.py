@@ -1,0 +1,1 @@
+"""Which stations make the line, and which part of each train runs on it."""
