@@ -50,6 +50,8 @@ if TYPE_CHECKING:
     from linectl.studies.compare.results import Comparison, Disagreement
     from linectl.studies.compare.runs import compare
     from linectl.studies.study.runs import Study, study
+    from linectl.studies.tune.results import Tuning
+    from linectl.studies.tune.runs import tune
 
 # Names that are imported when they are first used, so that `import linectl` stays quick.
 _LAZY = {
@@ -74,6 +76,8 @@ _LAZY = {
     "Recovery": "recovery.results",
     "ShortTurn": "recovery.results",
     "Paths": "recovery.results",
+    "tune": "studies.tune.runs",
+    "Tuning": "studies.tune.results",
 }
 
 __version__ = "0.1.0"
@@ -115,6 +119,7 @@ __all__ = [
     "Track",
     "TrackClosure",
     "Train",
+    "Tuning",
     "Turnaround",
     "Update",
     "as_timetable",
@@ -129,6 +134,7 @@ __all__ = [
     "solve",
     "station_circulation",
     "study",
+    "tune",
     "turn_short",
     "write",
 ]

@@ -9,7 +9,7 @@ from linectl.decomposition.formulation.timeline import Timeline
 from linectl.decomposition.master import Master
 from linectl.decomposition.speedups.knots import Knot
 from linectl.decomposition.supervision.incumbent import Findings
-from linectl.milp.backend import Row
+from linectl.milp.backend import Row, violated
 
 _CUT_PASSES = 20  # the first calls, which are the root's
 _MOST_IDLE = 100  # calls since the last new row
@@ -40,7 +40,7 @@ class Callbacks:
         self._idle += 1
         if self._idle > _MOST_IDLE:
             return [self._master.model.vars[0] <= -1]
-        if rows := [row for row in self._generated if _violated(row, values)]:
+        if rows := [row for row in self._generated if violated(row, values)]:
             return rows
         for conflict in self._separate(values, repair=False):
             if conflict not in self._seen and self._master.has_columns(conflict):
@@ -85,8 +85,3 @@ class Callbacks:
                     [a if o else b for a, b, o in zip(times, rest, own, strict=False)]
                 )
         return conflicts
-
-
-def _violated(row: Row, values: Sequence[float]) -> bool:
-    excess: float = row.const + sum(rate * values[column.idx] for column, rate in row.expr.items())
-    return (excess if row.sense == "<" else -excess) > 1e-4

@@ -1,7 +1,8 @@
 """A dispatching problem: the line, its timetable, and the state of things now."""
 
+import copy
 import datetime
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate
 
 from attrs import field, frozen
@@ -178,3 +179,26 @@ class Case(values.Record):
 
     def __repr__(self) -> str:
         return f"<Case {self.name!r}: {len(self.stations)} stations, {len(self.trains)} trains>"
+
+
+def with_routes(
+    base: Case,
+    routes: Iterable[Route],
+    connections: Sequence[Connection],
+    turnarounds: Sequence[Turnaround],
+    pins: Sequence[Pin],
+) -> Case:
+    """Return the case with other trains, which are already spelled out for this line.
+
+    It is for where making each of many cases anew would take too long.
+    """
+    by_id, case = {route.train.id: route for route in routes}, copy.copy(base)
+    ties = connections, turnarounds, pins
+    changes = {
+        "trains": tuple(route.train for route in by_id.values()),
+        **dict(zip(("connections", "turnarounds", "pins"), map(tuple, ties), strict=True)),
+        "ties": Ties(base.line, by_id, base.closures, *ties, base.slow_orders),
+    }
+    for key, value in changes.items():
+        object.__setattr__(case, key, value)
+    return case

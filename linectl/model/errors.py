@@ -2,8 +2,11 @@
 
 import difflib
 import json
+import re
 from collections.abc import Iterable
 from types import TracebackType
+
+_PLAIN = re.compile(r"[\w .:/-]*", re.ASCII)
 
 
 class InputError(ValueError):
@@ -32,6 +35,8 @@ class within:
 
 def quoted(value: object) -> str:
     """Show a user's value in a message: short, and with control characters escaped."""
+    if type(value) is str and len(value) < 79 and _PLAIN.fullmatch(value):  # most ids: be quick
+        return f'"{value}"'
     if isinstance(value, dict):
         return "an object"
     if isinstance(value, list | tuple):
