@@ -9,7 +9,6 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from itertools import pairwise
 from math import inf
-from operator import sub
 
 from linectl.model import curve_cost
 from linectl.schedule.problem import ORIGIN, Arc, Schedule
@@ -18,7 +17,8 @@ from linectl.schedule.translation import Translation
 
 def waits_moved_back(translation: Translation, schedule: Schedule, punctual: bool) -> Schedule:
     """With `punctual`, no late arrival gets later, even where that would cost nothing."""
-    for past_halts in True, False:
+    halts = 1 in translation.problem.capacity[: len(translation.case.stations)]
+    for past_halts in (True, False) if halts else (False,):
         if not (wanted := _wanted(translation, schedule.times, past_halts)):
             break
         schedule = _Shift(translation, schedule, wanted, punctual).moved()
@@ -37,28 +37,26 @@ class _Wanted(dict[int, int]):
 
 
 def _wanted(translation: Translation, times: list[int], past_halts: bool) -> _Wanted:
-    problem, tracks, wanted = translation.problem, translation.case.line.tracks, _Wanted()
-    earliest, gap = problem.earliest, problem.gap
+    problem, wanted = translation.problem, _Wanted()
+    earliest, gap, capacity = problem.earliest, problem.gap, problem.capacity
     for index, (route, arrivals) in enumerate(
         zip(translation.case.routes, translation.arrivals, strict=True)
     ):
         first, last = arrivals[0], arrivals[-1]
-        if not any(map(sub, times[first : last + 1], earliest[first : last + 1])):
+        if times[first : last + 1] == earliest[first : last + 1]:
             continue
         lead = route.entry - earliest[first] if index in translation.cancellable else 0
         waited = 0
         for at in range(len(arrivals) - 2, route.on_link - 1, -1):
             arrival, onward, visit = arrivals[at], arrivals[at + 1], route.visits[at]
-            if not waited and times[onward] - times[arrival + 1] == visit.run:
-                stands = times[arrival + 1] - times[arrival] > visit.dwell
-                if not (stands and past_halts):
-                    continue
+            halt = past_halts and at > route.on_link and capacity[visit.station] == 1
+            if not (waited or halt) and times[onward] - times[arrival + 1] == visit.run:
+                continue
             for event in range(onward - 1, arrival - 1, -1):
                 eases = event + 1 == onward and route.visits[at + 1].loss > 0  # to pass on time
                 ready = max(times[event] + gap[event], earliest[event + 1 + eases] + lead)
                 waited += max(times[event + 1] - ready, 0)
-                halt = at > route.on_link and len(tracks[visit.station] or ()) == 1
-                if event == arrival and not (halt and past_halts):
+                if event == arrival and not halt:
                     waited = 0
                 if waited:
                     wanted[event] = waited

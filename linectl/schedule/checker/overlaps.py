@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from heapq import heappop, heappush
+from operator import itemgetter, le
 
 from linectl.model import clock
 
@@ -10,11 +11,14 @@ Overlap = tuple[tuple[str, ...], int, int]  # trains, from, until
 
 JAM = 8  # a place that has this many trains too many is jammed
 _NAMED = 10
+_FROM, _UNTIL = itemgetter(0), itemgetter(1)
 
 
 def overlaps(holds: list[Hold]) -> Iterator[Overlap]:
     """Yield each two trains whose holds overlap or, while the track is jammed, all of them."""
     holds.sort()
+    if all(map(le, map(_UNTIL, holds), map(_FROM, holds[1:]))):  # as in every valid plan
+        return
     present: list[tuple[int, int, str]] = []  # until, from, train; the first to leave on top
     jam: list[str] = []
     began = ends = 0

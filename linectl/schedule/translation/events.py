@@ -1,7 +1,7 @@
 """Each train as a job: its events, the uses between them, and its costs."""
 
 from collections.abc import Sequence
-from itertools import accumulate
+from itertools import accumulate, compress, count
 
 from linectl.model import Case, Route
 from linectl.model.ties import Call
@@ -55,6 +55,11 @@ class Events:
     def _way(self, direction: int) -> tuple[list[int], list[int]]:
         """Return the resource and the release of each step along the whole line."""
         line, resources, releases = self.case.line, list[int](), list[int]()
+        if not line.signals:
+            resources, releases = [0] * (2 * len(line.ids) - 1), [0] * (2 * len(line.ids) - 1)
+            resources[::2], resources[1::2] = range(len(line.ids)), self.link_resources[direction]
+            releases[::2], releases[1::2] = line.station_headways, line.link_headways
+            return resources[::direction], releases[::direction]
         for station in range(len(line.ids))[::direction]:
             resources.append(station)
             releases.append(line.station_headways[station])
@@ -102,20 +107,18 @@ class Events:
     def _add_uses(self, route: Route, turned: bool) -> None:
         """Add a use from each event to the next: a station track, a block, ..., a station track."""
         uses, capacity, arrivals = self.problem.uses, self.problem.capacity, self.arrivals[-1]
-        first, count = arrivals[0], arrivals[-1] - arrivals[0] + 1
-        start = self._place[route.visits[0].station]
-        start = start if route.direction > 0 else self._place[-1] - start
-        resources, releases = (way[start : start + count] for way in self._ways[route.direction])
-        skip = int(turned or route.on_link)
-        steps = [step for step in range(skip, count) if capacity[resources[step]]]
-        stay = [-1] * (count + 1)
-        for use, step in enumerate(steps, len(uses)):
-            stay[step] = use
-        self.stay += stay
-        uses.resource += [resources[step] for step in steps]
-        uses.start += [first + step for step in steps]
-        uses.end += [first + step + 1 for step in steps]
-        uses.release += [releases[step] for step in steps]
+        skip, start = int(turned or route.on_link), self._place[route.visits[0].station]
+        start = skip + (start if route.direction > 0 else self._place[-1] - start)
+        events = range(arrivals[0] + skip, arrivals[-1] + 1)
+        resources, releases = self._ways[route.direction]
+        resources, releases = (way[start : start + len(events)] for way in (resources, releases))
+        held = [*map(capacity.__getitem__, resources)]  # an unlimited station is not held
+        numbers = count(len(uses))
+        self.stay += [-1] * skip + [next(numbers) if tracks else -1 for tracks in held] + [-1]
+        uses.resource += compress(resources, held)
+        uses.start += compress(events, held)
+        uses.end += compress(count(events.start + 1), held)
+        uses.release += compress(releases, held)
         for arrival, visit in zip(arrivals, route.visits, strict=True):
             if visit.tracks and self.stay[arrival] >= 0:
                 uses.tracks[self.stay[arrival]] = visit.tracks
