@@ -1,4 +1,4 @@
-"""Write the six invented example lines: python lines/invent.py [FOLDER]
+"""Write the six invented example lines, and their variants: python lines/invent.py [FOLDER]
 
 Only the place names are real. The counts of stations, trains and late trains follow Table 1 of
 Lamorgese and Mannino (2012); distances, tracks, times and delays are made up here.
@@ -73,6 +73,14 @@ LINES = {
         "Castelvetrano 42.8 3, Campobello 50.6 2, Mazara 64.4 3, Petrosino 74.9 2, Marsala 85.7 3, "
         "Spagnuola 92.3 1, Mozia 99.0 2, Paceco 109.8 2, Trapani 116.2 4",
     ),
+}
+
+# Minutes late by train. Three trains in a row then run into a fourth, and loops fill up.
+BUNCHED = {
+    "trento-bassano": {5404: 83, 5405: 20, 5406: 32},
+    "roccapalumba-agrigento": {3904: 142, 3905: 129, 3906: 55},
+    "piraineto-trapani": {8604: 116, 8605: 38, 8606: 26},
+    "alcamo-trapani": {8654: 137, 8655: 35, 8656: 27},
 }
 
 
@@ -155,7 +163,15 @@ def invent(name: str) -> Case:
     return Case(stations, trains, name=title, headway=30, costs={"default": CURVE})
 
 
+def bunched(case: Case, late: dict[int, int]) -> Case:
+    """Return a line with these delays in place of its own."""
+    trains = [train.replace(delay=60 * late.get(int(train.id), 0)) for train in case.trains]
+    return case.replace(trains=trains, name=case.name.replace(" (", ", bunched ("))
+
+
 if __name__ == "__main__":
     folder = Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parent
     for line in LINES:
-        linectl.write(invent(line), folder / f"{line}.json")
+        linectl.write(case := invent(line), folder / f"{line}.json")
+        if line in BUNCHED:
+            linectl.write(bunched(case, BUNCHED[line]), folder / f"{line}-bunched.json")

@@ -4,7 +4,7 @@ import math
 from functools import cache
 from itertools import combinations, product
 
-from linectl.area.checker import blocking_times, judge_runs, secondary_delay, unhindered
+from linectl.area.checker import blocking_times, judge_runs, knock_ons, unhindered
 from linectl.model.area.traffic import Passage, Run
 
 SPACING = 10**15
@@ -58,7 +58,7 @@ def displib_optimum(problem):
 
 
 def area_optimum(area, knock_on=False, routes=None):
-    """Return the least cost, or the least (largest secondary delay, cost). None if no plan."""
+    """Return the least cost, or the least (largest or "total" secondary delay, cost), or None."""
     best = (math.inf, math.inf)
     for chosen in [routes] if routes else product(*(train.routes for train in area.trains)):
         alone = [
@@ -100,8 +100,10 @@ class _Orders:
         for _ in range(3 * len(orders) + 12):  # beyond this, times only go round a cycle
             runs = self.runs(times)
             faults, cost = judge_runs(self.area, runs)
-            delays = map(secondary_delay, [self.area] * len(runs), self.area.trains, runs)
-            value = max(delays) if self.knock_on else 0, cost
+            value = (
+                knock_ons(self.area, runs)[self.knock_on == "total"] if self.knock_on else 0,
+                cost,
+            )
             blockings = list(blocking_times(self.area, runs))
             pushes = [(*self.starts[b], blockings[a].end - blockings[b].start) for a, b in orders]
             pushes += [self.push(fault, runs) for fault in faults if fault.kind != "circuit"]

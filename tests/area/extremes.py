@@ -8,6 +8,7 @@ from linectl.model.limits import MAX_SECONDS
 from linectl.model.values import time_of
 from tests.area.samples import random_area, random_displib, random_displib_line
 from tests.decomposition.extremes import extreme_case
+from tests.support.random_cases import SIGNALLING, signalled_case
 
 SHIFTS = 0, 10**5, 10**6, 1_800_000_000
 _INSTANTS = {"arrival", "departure", "not_before", "not_after", "now"}
@@ -83,9 +84,15 @@ def extreme_area(seed):
 
 
 def extreme_line(seed):
-    """Take a line whose times are stretched up to years, and move them all."""
-    document = case_json.to_document(extreme_case(seed, max_trains=3))
-    shift = random.Random(seed).choice([*SHIFTS, -2 * 10**9])
+    """Take a line that is stretched up to years or has every signalling rule, and move it."""
+    rng = random.Random(-seed)
+    signalled = rng.random() < 0.25
+    case = (
+        signalled_case(seed, (*SIGNALLING, "cancelling"))
+        if signalled
+        else extreme_case(seed, max_trains=3)
+    )
+    document, shift = case_json.to_document(case), rng.choice([*SHIFTS, -2 * 10**9])
 
     def moved(item, key=None):
         if isinstance(item, dict):
