@@ -62,7 +62,7 @@ def optimise(
         found = [_timed(whole, model.read(values)) for values in result.solutions]
         for solution in found:
             board.offer(solution)
-        bound = min(_bound(model, result), most)
+        bound = min(_bound(model, result), most if refuted else NEVER)
         denied = result.finished and not found
         if model.largest > TRUSTED:
             if board.cost == most:

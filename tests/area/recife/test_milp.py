@@ -16,7 +16,6 @@ from linectl.area.translation import AreaNetwork
 from linectl.displib.translation import network_of
 from linectl.model.displib import DelayCost, DisplibProblem, Operation
 from linectl.processes import isolation
-from tests.area.samples import random_area
 
 EPOCH = 1_800_000_000
 
@@ -75,8 +74,8 @@ def test_a_solver_that_is_caught_out_is_not_believed(liars, lie, found):
     assert in_child("with_liars", network_of(contest()), liars, lie) == found
 
 
-def test_the_first_step_runs_on_until_it_has_a_plan():
-    network = AreaNetwork(random_area(0)).network
+def test_the_first_step_runs_on_until_it_has_a_plan(example):
+    network = AreaNetwork(example("junction")).network
 
     def plans_before_the_second_step(insist):
         found = []
@@ -93,9 +92,9 @@ def test_the_first_step_runs_on_until_it_has_a_plan():
     assert [plans_before_the_second_step(insist) for insist in (False, True)] == [[False], [True]]
 
 
-def test_x_priority_is_for_gurobi_and_marks_the_route_binaries():
+def test_x_priority_is_for_gurobi_and_marks_the_route_binaries(example):
     assert "x-priority" in boosts.checked("all", "gurobi") - boosts.checked("all", "cbc")
-    network = AreaNetwork(random_area(0)).network
+    network = AreaNetwork(example("junction")).network
     assert set(in_child("priorities", network, boosts.checked("x-priority", "gurobi"))) == {
         ("B", 1)
     }
