@@ -78,3 +78,16 @@ def test_a_file_of_the_users_own_is_not_overwritten(table, has_journal):
 
 def test_a_fingerprint_tells_cases_apart_but_not_their_names():
     assert fingerprint(crossing()) == fingerprint(crossing(name="x")) != fingerprint(crossing(1))
+
+
+def test_a_fingerprint_outlives_keys_that_change_no_result():
+    case = crossing()
+    marked = [
+        train.replace(stops=[stop.replace(passes=True, estimated=True) for stop in train.stops])
+        for train in case.trains
+    ]
+    named = [train.replace(name=f"R {train.id}", aliases=["x"]) for train in marked]
+    known = case.replace(trains=named, date="2024-12-11", timezone="Europe/Rome")
+    on_file = "a4029041de8977d14a094fb4"  # what users' journals hold for this case
+    assert fingerprint(known) == fingerprint(case) == on_file
+    assert fingerprint(known.replace(stop_loss=9)) != fingerprint(case.replace(stop_loss=9))

@@ -2,7 +2,18 @@ import statistics
 
 import pytest
 
-from linectl import Case, InputError, Position, Station, Stop, Track, Train
+from linectl import (
+    Case,
+    InputError,
+    InputWarning,
+    Link,
+    Position,
+    SlowOrder,
+    Station,
+    Stop,
+    Track,
+    Train,
+)
 from linectl.studies.study.estimates import estimate, student
 from linectl.studies.study.scenarios import (
     DEFAULT_DISTRIBUTION,
@@ -113,6 +124,34 @@ def test_what_ifs():
     assert (both.double_track, both.headway) == ((("A", "B"), ("B", "C")), 90)
     assert changed(case, "shift:up=-1m").trains[0] == train("up", "ABC", -60)
     assert [route.train.id for route in changed(case, "cancel:up").routes] == ["down"]
+
+
+def test_what_ifs_of_signalling():
+    case = crossing(links=[Link(("B", "A"), headway=9)])
+    signalled = changed(case, "blocks:A, C=3; arrival_gap:30s; cancel-cost:1m")
+    assert (signalled.line.blocks, signalled.line.link_headways) == ([3, 3], [9, 0])
+    assert (signalled.arrival_gap, signalled.trains[0].cancel_cost) == (30, 180)
+    assert changed(case, "blocks:B,C=1") == case
+    (order,) = changed(case, "slow:c,b,00:01,+1h,2m").slow_orders
+    assert order == SlowOrder(("B", "C"), 120, start=60, until=3660)
+    with pytest.warns(InputWarning, match="no train is timed to run through"):
+        assert changed(case, "stop-loss:90s").stop_loss == 90
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("blocks:A,B", "write blocks:"),
+        ("blocks:A,B=0", "COUNT must be at least 1"),
+        ("blocks:A,B=1.5", "COUNT must be a whole number"),
+        ("blocks:A,B=99999", "must be at most"),
+        ("slow:A,B,08:00,2m", "write slow:"),
+        ("arrival-gap:45", "Write 45s or 45m"),
+    ],
+)
+def test_bad_what_ifs_of_signalling(text, message):
+    with pytest.raises(InputError, match=message):
+        changed(crossing(), text)
 
 
 def test_a_new_track_is_open_to_trains_that_list_their_tracks():

@@ -9,6 +9,7 @@ from linectl.processes.pool import Lost
 from linectl.schedule.problem import Outcome
 from linectl.studies.study import runs as study_module
 from linectl.studies.study.scenarios import DEFAULT_DISTRIBUTION, Scenarios, with_delays
+from linectl.views.terminal.study import study_lines
 from tests.support.data import LINES
 from tests.support.small_cases import crossing, line, train
 
@@ -59,6 +60,31 @@ def test_each_row_is_the_optimum_of_its_scenario_and_what_ifs_are_paired():
         assert other["cost"] <= base["cost"]
     paired, alone = loop.change["cost"], loop.totals["cost"]
     assert 0 < paired.high - paired.low < alone.high - alone.low
+
+
+def test_a_signal_is_priced_against_a_loop():
+    # `next` follows 60 s behind. It waits 40 s for a whole link, and not at all for half of one.
+    trains = [train("first", "ABC", 0), train("next", "ABC", 60)]
+    options = {"share": 0, "what_if": ["blocks:A,C=2", "B=2"], "workers": 1}
+    result = study(Case(line(2, 1, 2), trains), 1, **options)
+    assert result.base.totals["cost"].mean == 80
+    assert [each.change["cost"].mean for each in result.what_ifs] == [-80, 0]
+
+
+@pytest.mark.parametrize("closed_loop", [False, True])
+def test_a_cancelled_train_is_counted_and_is_not_punctual(tmp_path, closed_loop):
+    case = crossing(middle=1)
+    case = case.replace(trains=[case.trains[0], case.trains[1].replace(name="R 2", cancel_cost=5)])
+    options = {"share": 0, "closed_loop": closed_loop, "output": tmp_path / "r.csv", "workers": 1}
+    result = study(case, 2, what_if="B=2", **options)
+    means = {key: estimate.mean for key, estimate in result.base.totals.items()}
+    assert [means[key] for key in ("cost", "cancelled", "delay")] == [5, 1, 0]
+    assert (means["punctuality"], means["arrival_punctuality"]) == (0.5, 0.5)
+    assert [each["cancelled"].mean for each in result.base.trains.values()] == [0, 1]
+    assert result.what_ifs[0].change["cancelled"].mean == -1
+    with options["output"].open() as file:
+        assert [row["cancelled"] for row in csv.DictReader(file)] == ["1", "0", "1", "0"]
+    assert any(row.split()[:3] == ["R", "2", "100.0%"] for row in study_lines(result, 300))
 
 
 def test_a_closed_loop_costs_no_less():
