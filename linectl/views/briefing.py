@@ -6,11 +6,11 @@ from typing import NamedTuple
 from linectl import methods
 from linectl.formats.common.notices import counted
 from linectl.model import CancelPin, Case, Plan, Status, clock
+from linectl.model.restrictions import described
 from linectl.schedule.account.encounters import Encounter, timetable
 from linectl.schedule.account.runs import Account, Loss
 from linectl.schedule.checker.forecast import forecast
 from linectl.schedule.checker.judge import Conflict, judge
-from linectl.views.names import described
 from linectl.views.overlay import Overlay
 from linectl.views.text import amount, length, share
 

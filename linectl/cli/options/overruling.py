@@ -25,9 +25,7 @@ from linectl.model import (
     clock,
 )
 from linectl.model.errors import within
-from linectl.schedule.account.runs import Account
 from linectl.schedule.running import unhindered
-from linectl.views.names import described
 
 if TYPE_CHECKING:
     from linectl.formats.reading import AnyCase
@@ -78,7 +76,7 @@ class Overruling:
             with within(" ".join([margins.flag(name), *words])):
                 added += getattr(reader, name)(*words)
         pins = [item for item in added if isinstance(item, Pin)]
-        self._pins = {pin: reader.words(pin) for pin in pins}
+        self._pins = {pin: case.ties.described(pin) for pin in pins}
         case = case.replace(
             pins=[*case.pins, *pins],
             closures=[*case.closures, *(item for item in added if isinstance(item, Closure))],
@@ -138,13 +136,6 @@ class _Reader:
         self._train = functools.partial(margins.find_train, case)
         self._station = functools.partial(margins.find_station, case)
 
-    def words(self, pin: Pin) -> str:
-        return described(pin, self._labels)
-
-    @functools.cached_property
-    def _labels(self) -> dict[str, str]:
-        return Account(self._case).labels
-
     def meet(self, one: str, other: str, station: str) -> Iterator[Pin]:
         yield MeetPin((self._train(one), self._train(other)), self._station(station))
 
@@ -157,7 +148,7 @@ class _Reader:
         leaves = self._departure(train, station)
         since = max((time for time in (leaves, self._now) if time is not None), default=0)
         pin = HoldPin(train, station, margins.end_time(until, since))
-        words = self.words(pin)
+        words = self._case.ties.described(pin)
         if leaves is not None and pin.until <= leaves:
             hint = f". {margins.AFTER_MIDNIGHT}" if leaves - pin.until > cells.DAY // 2 else ""
             warn(f"{words} changes nothing: it leaves no sooner than {clock(leaves)}{hint}")
