@@ -148,10 +148,19 @@ class Painter(Canvas):
             if len(names) < len(scene.tracks[int(box.top)] or ())
         ]
         notes += [(each.label, each.box) for each in scene.slow_orders]
-        waits = sorted(scene.waits, key=lambda each: -each[0].seconds)
-        notes += [(short_length(wait.seconds), box) for wait, box in waits]
+        stands = sorted(_stands(scene), key=lambda box: box.start - box.end)
+        notes += [(short_length(box.end - box.start), box) for box in stands]
         return notes + [(f"loses {short_length(lost.seconds)}", box) for lost, box in scene.losses]
 
     def _clipped(self, box: Box) -> tuple[int, int]:
         start, end = self._scene.window
         return max(box.start, start), min(box.end, end)
+
+
+def _stands(scene: Scene) -> list[Box]:
+    """Return the waits, with those that follow on in one place as one."""
+    ends: dict[tuple[str, float, int], Box] = {}
+    for wait, box in scene.waits:
+        before = ends.pop((wait.train, box.top, box.start), box)
+        ends[wait.train, box.top, box.end] = box._replace(start=before.start)
+    return list(ends.values())
