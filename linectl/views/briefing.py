@@ -45,6 +45,7 @@ class Lost(NamedTuple):
     seconds: int
     where: str
     why: str
+    cause: str  # as in the account's Loss
 
 
 class Briefing:
@@ -216,7 +217,8 @@ class Briefing:
         onward = line.ids[line.index[loss.station] + self.case.ties.route(loss.train).direction]
         here = names[loss.station]
         why = f"stopped at {here}, not run through" if loss.cause == "stop" else "slow order"
-        return Lost(loss.train, loss.start, loss.seconds, f"{here}–{names[onward]}", why)
+        where = f"{here}–{names[onward]}"
+        return Lost(loss.train, loss.start, loss.seconds, where, why, loss.cause)
 
     def _where(self, conflict: Conflict) -> str:
         return "–".join(self.account.names[station] for station in conflict.stations)

@@ -89,6 +89,8 @@ class Painter(Canvas):
         closed = list(dict.fromkeys(each.box for each in scene.closures))
         self.areas("closure", closed, facecolor="#dfe3e8", edgecolor="#9aa3ad", hatch="////")
         avoided, conflicts = ([box for _, box in each] for each in (scene.avoided, scene.conflicts))
+        shut = [each.box for each in scene.closures if each.track is None]
+        avoided = [box for box in avoided if not _begins_in(box, shut)]  # the hatching says it
         self.areas(None, avoided, facecolor=PURPLE, alpha=0.13)
         self.marks("conflict avoided", avoided, "x", 4.5, PURPLE, PURPLE, 3.5)
         self.areas(None, conflicts, facecolor=PURPLE, alpha=0.3)
@@ -150,11 +152,19 @@ class Painter(Canvas):
         notes += [(each.label, each.box) for each in scene.slow_orders]
         stands = sorted(_stands(scene), key=lambda box: box.start - box.end)
         notes += [(short_length(box.end - box.start), box) for box in stands]
-        return notes + [(f"loses {short_length(lost.seconds)}", box) for lost, box in scene.losses]
+        stops = (each for each in scene.losses if each[0].cause == "stop")  # an order has its label
+        return notes + [(f"loses {short_length(lost.seconds)}", box) for lost, box in stops]
 
     def _clipped(self, box: Box) -> tuple[int, int]:
         start, end = self._scene.window
         return max(box.start, start), min(box.end, end)
+
+
+def _begins_in(box: Box, others: list[Box]) -> bool:
+    return any(
+        other.start <= box.start < other.end and other.top <= box.top <= box.bottom <= other.bottom
+        for other in others
+    )
 
 
 def _stands(scene: Scene) -> list[Box]:

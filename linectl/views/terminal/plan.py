@@ -85,7 +85,7 @@ def _losses(briefing: Briefing, most: int | None) -> Iterator[str]:
         yield from _heading("Lost running time")
         rows = [
             (clock(start), briefing.labels[train], length(seconds), where, why)
-            for train, start, seconds, where, why in every[:most]
+            for train, start, seconds, where, why, _ in every[:most]
         ]
         yield from table(("from", "train", ">loses", "on", "why"), rows)
         yield from _rest(every, most, "later ")
