@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from linectl.formats.common.notices import listed, warn
-from linectl.formats.disturbance import _any_plan as any_plan
+from linectl.formats.disturbance import any_plan
 from linectl.model import Case, Closure, LinkClosure, PlannedTrain, Route, TrackClosure
 from linectl.schedule.running import unhindered
 

@@ -11,6 +11,7 @@ from linectl.schedule.account.encounters import Encounter, timetable
 from linectl.schedule.account.runs import Account, Loss
 from linectl.schedule.checker.forecast import forecast
 from linectl.schedule.checker.judge import Conflict, judge
+from linectl.views.findings import Finding, nature
 from linectl.views.overlay import Overlay
 from linectl.views.text import amount, length, share
 
@@ -18,14 +19,6 @@ _NO_MARGINS = (
     "No margins are set, so trains may follow within a second. "
     "--headway, --arrival-gap and --stop-loss set them."
 )
-
-
-class Finding(NamedTuple):
-    """A conflict, with its place and its nature in words."""
-
-    conflict: Conflict
-    where: str
-    what: str
 
 
 class Cancelled(NamedTuple):
@@ -78,7 +71,7 @@ class Briefing:
     def conflicts(self) -> list[Finding]:
         """The conflicts if nobody acts, by time."""
         found = forecast(self.case)
-        return [Finding(each, self._where(each), _nature(self.case, each)) for each in found]
+        return [Finding(each, self._where(each), nature(self.case, each)) for each in found]
 
     @cached_property
     def cancelled(self) -> list[Cancelled]:
@@ -222,24 +215,6 @@ class Briefing:
 
     def _where(self, conflict: Conflict) -> str:
         return "–".join(self.account.names[station] for station in conflict.stations)
-
-
-def _nature(case: Case, conflict: Conflict) -> str:
-    """Return a forecast conflict in a few words, which leave out its trains, place and time."""
-    if conflict.kind == "link" and len(conflict.trains) > 2:
-        what = "a jam"
-    elif conflict.kind == "link":
-        one, other = (case.ties.route(train).direction for train in conflict.trains)
-        what = "following too closely" if one == other else "head-on"
-    elif conflict.kind == "station":
-        what = (
-            "arriving too close together" if "arrival gap" in conflict.message else "no track free"
-        )
-    elif conflict.kind == "closure":
-        what = "the link is closed"
-    else:
-        return conflict.message
-    return f"{what} (by an estimated time)" if conflict.estimated else what
 
 
 def outcome(plan: Plan) -> str:

@@ -23,9 +23,9 @@ pytestmark = pytest.mark.filterwarnings("default")
 DAY = Case(
     line(2, 2, 2),
     [
-        train("id-1", "ABC", 0, name="Up", aliases=["Portion"]),
-        train("id-2", "CBA", 0, name="Down"),
-        train("id-3", "CBA", 260, name="Back"),
+        train("id-1", "ABC", 0).replace(name="Up", aliases=["Portion"]),
+        train("id-2", "CBA", 0).replace(name="Down"),
+        train("id-3", "CBA", 260).replace(name="Back"),
     ],
 )
 SHUT = {"start": 150, "until": 900}

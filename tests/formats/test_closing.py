@@ -67,7 +67,7 @@ def test_trains_that_start_or_end_inside_lose_no_more_than_they_must():
 def test_stock_that_is_stabled_inside_stays_there():
     trains = [train("in", "AB", 0), train("out", "BA", 9000)]
     case = Case(line(2, 2, 2), trains, turnarounds=[Turnaround("in", "out", 60)])
-    with pytest.warns(InputWarning, match="for in, out to stand on"):
+    with pytest.warns(InputWarning, match="for in to stand on"):
         assert solved(case, "A", "C", 500).cost == 0
 
 

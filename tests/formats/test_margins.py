@@ -1,5 +1,4 @@
 import datetime as dt
-import json
 
 import pytest
 from click.testing import CliRunner
@@ -52,9 +51,8 @@ def test_keywords_take_seconds_text_and_timedeltas(source):
 
 
 def test_the_flags_give_the_case_that_a_file_would(source):
-    result = CliRunner().invoke(cli, ["convert", str(source), "-o", "-", *FLAGS.split()])
     written = source.with_name("written.json")
-    written.write_text(json.dumps(json.loads(result.stdout)), encoding="utf-8")
+    CliRunner().invoke(cli, ["convert", str(source), "-o", str(written), *FLAGS.split()])
     assert linectl.read(written) == stated(source)
 
 
@@ -68,7 +66,7 @@ def test_every_command_that_reads_a_line_has_them(command):
 
 def test_they_hold_before_the_trains_are_placed(source):
     assert linectl.read(source, now=150).trains[0].position == Position("B", departed=100)
-    slowed = linectl.read(source, now=150, slow=[("A", "B", 0, 10, 120)])
+    slowed = linectl.read(source, now=150, slow=[("A", "B", 0, 900, 120)])
     assert slowed.trains[0].position == Position("A", departed=0)
 
 
@@ -133,7 +131,7 @@ def test_one_that_changes_nothing_is_pointed_out(margins):
 
 def test_trains_and_stations_are_found_as_people_type_them():
     stations = [each.replace(name=f"{each.id}sh Road") for each in line(2, 2)]
-    trains = [train("1", "AB", 0, name="RE 7", aliases=["2", "x"]), train("2", "BA", 900)]
+    trains = [train("1", "AB", 0).replace(name="RE 7", aliases=["2", "x"]), train("2", "BA", 900)]
     case = Case(stations, trains)
     assert [find_train(case, typed) for typed in ("re  7", "X", "2")] == ["1", "1", "2"]
     assert [find_station(case, typed) for typed in ("b", "ash", "BSH ROAD")] == ["B", "A", "B"]

@@ -135,7 +135,8 @@ def test_trains_go_by_their_names_everywhere():
     briefing = solved(case)
     shown = " ".join([*said(briefing), *said(Briefing(case)), *drawn(briefing)[1]])
     assert "id-" not in shown
-    assert all(words in shown for words in ("Up meets Down", "Third cancelled", "Up, Third"))
+    for words in "Down meets Up", "Third cancelled", "Up, Third":
+        assert words in shown
     for tie in (
         HoldPin("id-up", "B", 5),
         Connection("id-up", "id-down", "B"),

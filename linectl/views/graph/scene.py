@@ -7,7 +7,8 @@ from linectl.model import PlannedStop
 from linectl.schedule.account.encounters import timetable
 from linectl.schedule.account.runs import Account, Loss
 from linectl.schedule.account.waits import Wait
-from linectl.views.briefing import Briefing, Finding, Lost
+from linectl.views.briefing import Briefing, Lost
+from linectl.views.findings import Finding
 from linectl.views.graph import notes
 from linectl.views.graph.shapes import Box as Box
 from linectl.views.graph.shapes import Point as Point
@@ -80,10 +81,10 @@ class Scene:
         for at, (station, arrival, departure, _) in enumerate(stops):
             place, passed = self._index[station], signals[at - 1] if signals and at else ()
             for number, time in enumerate(passed, 1):
-                came = self._index[stops[at - 1].station]
+                direction, blocks = place - self._index[stops[at - 1].station], len(passed) + 1
                 if halt := halts.get((at, number)):
                     points.append((halt.start, halt.top))
-                points.append((time, came + (place - came) * number / (len(passed) + 1)))
+                points.append((time, place - direction * (blocks - number) / blocks))
             if halt := halts.get((at, None)):
                 points += (halt.start, halt.top), (arrival, halt.top)
             points += (arrival, place), (departure, place)

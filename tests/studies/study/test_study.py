@@ -118,7 +118,7 @@ def test_ctrl_c_keeps_no_half_result_and_the_rest_resumes(tmp_path, monkeypatch)
         {"seed": 1},
         {"share": 0.5},
         {"distribution": "uniform:5m,16m"},
-        {"what_if": "headway:1m"},
+        {"what_if": "headway:2m"},
         {"method": "fcfs"},
         {"time_limit": 14},
         {"punctual": 60},
