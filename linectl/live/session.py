@@ -12,6 +12,7 @@ from attrs import evolve
 from linectl.formats.common import files
 from linectl.formats.common.files import PathLike
 from linectl.formats.common.json_text import mapping
+from linectl.formats.common.notices import warn
 from linectl.live.calendar import HOUR
 from linectl.live.codes import Refusal, refusal
 from linectl.live.dispatcher import Dispatcher, taken
@@ -130,7 +131,11 @@ class Session:
             return []
         for day in range(state.day + 1, state.day + 1 + _LONGEST_BREAK):
             if (case := self.daily(day)) is not None:
-                return [taken(situation, [{"type": "timetable", "day": day, "case": case}], state)]
+                try:
+                    report = {"type": "timetable", "day": day, "case": case}
+                    return [taken(situation, [report], state)]
+                except InputError as error:
+                    warn(f"the timetable of day {day} does not fit: {error}")
         self._asked = state.day + 1
         return []
 

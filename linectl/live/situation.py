@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from attrs import evolve, frozen
 
 from linectl.live.announcing import silence
+from linectl.live.announcing.cancellations import carried_out
 from linectl.live.announcing.changes import Change, Differences
 from linectl.live.announcing.meets import meets_of
 from linectl.live.codes import Notice, Refusal
-from linectl.live.facts.service import service_of
-from linectl.live.facts.state import OUTSIDE, State
+from linectl.live.facts.state import State
 from linectl.live.intake.intake import ORDERS, Intake
 from linectl.live.picture.current_case import Present
 from linectl.live.picture.traffic import REPORTED
@@ -85,7 +85,8 @@ class Situation:
         reports = [report for intake in intakes for report in intake.reports]
         calm = self.setup.reporting != "all" and silence.are_as_planned(reports, self.state)
         planner = Planner(self.setup.options, self.announced, started)
-        new = planned(self.setup, self._withdrawn(state), planner, self.announced, self.meets, calm)
+        state = carried_out(state, self.announced.cancelled if self.announced else ())
+        new = planned(self.setup, state, planner, self.announced, self.meets, calm)
         if any(report.type in ORDERS for report in reports):
             self._check_possible(new)
         remarks = [*silence.newly_inferred(new.present, self.present), *planner.notices]
@@ -101,40 +102,6 @@ class Situation:
             price=round((new.plan.cost or 0) - (self.plan.cost or 0), 9) if priced else None,
         )
         return new, updates
-
-    def _withdrawn(self, state: State) -> State:
-        """Carry out the plan's cancellations once there is no going back on them."""
-        if self.announced is None or not self.announced.cancelled or state.now is None:
-            return state
-        service = service_of(state)
-        waiting = [
-            name
-            for name in self.announced.cancelled
-            if name in service.index and name in state.trains
-            if state.trains[name].step == OUTSIDE and not state.trains[name].cancelled
-        ]
-        stock = {turn.outbound: turn.inbound for turn in service.case.turnarounds}
-        running = service.running(state)
-
-        def is_final(name: str) -> bool:
-            inbound = stock.get(name)
-            if inbound in service.index:
-                if inbound in waiting and is_final(inbound):
-                    return True
-                if (
-                    running[service.index[inbound]].step
-                    >= len(service.times[service.index[inbound]]) - 2
-                ):
-                    return True
-            delays = [e.delay for e in state.trains[name].estimates.values()]
-            delay = max(delays, default=state.timetable.routes[name].train.delay)
-            return state.timetable.times[name][-1] + delay < (state.now or 0)
-
-        for name in list(filter(is_final, waiting)):
-            state = state.with_train(
-                name, state.trains[name]._replace(cancelled=True, decided=None)
-            )
-        return state
 
     def _check_possible(self, new: "Situation") -> None:
         if new.plan.status == Status.INFEASIBLE and self.plan.cost is not None:

@@ -32,3 +32,15 @@ def moves(plan):
 
 def times(plan, train):
     return [(stop.station, stop.arrival, stop.departure) for stop in plan.train(train).stops]
+
+
+def codes(update):
+    return [notice.code for notice in update.notices]
+
+
+def where(update):
+    return {p.train: (p.station, p.event, p.time, p.source) for p in update.positions}
+
+
+def meets(update):
+    return [change.message for change in update.changes if change.kind in ("meet", "overtake")]

@@ -70,8 +70,6 @@ def extended(state: State, report: Report, start: Case) -> State:
     day = _day(timetable, given, new)
     if day <= state.day:
         raise OldNews("the timetable reaches that day already")
-    if new.line.ids != case.line.ids:
-        raise InputError("case: its stations are not those of this line")
     if any(train.position for train in new.trains):
         raise InputError("case: a later day's trains have no position. Report their moves")
     for name, curve in new.costs.items():

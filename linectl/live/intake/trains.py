@@ -91,7 +91,7 @@ class TrainReport:
         self._check_newest(earlier and earlier.told)
         if report.visit is None:
             self._check_newest(known.times.get(at))
-        if earlier and earlier.delay == delay and report.time is None:
+        if earlier and earlier.delay == delay and report.time in (None, earlier.told):
             return known
         assumed, due = known.assumed, self._state.timetable.times[report.train][step] + delay
         if assumed and assumed.step >= step and due > assumed.time:  # it has not got that far

@@ -90,7 +90,7 @@ class Expectation:
             owed = traffic.trains[index].owed
             if planned is None or self._is_silent(index, step) or (owed and owed.step == step):
                 continue
-            time = max(planned, self._ready(index))
+            time = max(planned, self._ready(index), traffic.service.times[index][step])
             if time < (traffic.now or 0) and self._is_free(index, chosen=True):
                 found[index] = Mark(step, time)
         return found
@@ -98,12 +98,12 @@ class Expectation:
     def _due(self) -> list[int]:
         """Return the trains that may have a move to make."""
         traffic, now = self._traffic, self._traffic.now
+        if now is None:
+            return []
         return [
             index
             for index, rows in enumerate(self._rows)
-            if rows
-            and now is not None
-            and (rows[0].arrival < now or traffic.steps[index] > OUTSIDE)
+            if traffic.steps[index] > OUTSIDE or (rows and rows[0].arrival < now)
             if traffic.steps[index] < traffic.last(index) and traffic.is_running(index)
             if not traffic.has_failed(index)
         ]
@@ -115,8 +115,8 @@ class Expectation:
             return None
         time = self._ready(index)
         time = max(time, self._freed.get(place_of(self._routes[index], step), time))
-        if not self._is_choice(index, step, time):
-            return time, index, False
+        if not self._is_timed(index, step, time):  # off double track, it may have to give way
+            return time, index, self._routes[index].link(step // 2 - 1) in self._line.double
         planned = self._planned(index, step)
         return None if planned is None else (max(time, planned), index, True)
 
@@ -130,20 +130,17 @@ class Expectation:
         loss = 0 if step % 2 else traffic.loss(index)
         return traffic.ready(index, step, traffic.time(index)) + loss
 
-    def _is_choice(self, index: int, step: int, time: int) -> bool:
+    def _is_timed(self, index: int, step: int, time: int) -> bool:
+        """Whether only the plan can say when a train makes a step."""
         route, line = self._routes[index], self._line
         visit, place = route.visits[step // 2], place_of(route, step)
         if step < 2 or is_loop(line, visit.station) or (index, step // 2) in self._tied:
             return True
         end = time + (visit.run if step % 2 else visit.dwell)
-        for (station, track), start, until, *_ in self._closures:
-            if (
-                2 * station + (track is None) == place
-                and start <= end
-                and time < (until or end + 1)
-            ):
-                return True
-        return route.link(step // 2 - 1) in line.double
+        return any(
+            2 * station + (track is None) == place and start <= end and time < (until or end + 1)
+            for (station, track), start, until, *_ in self._closures
+        )
 
     def _planned(self, index: int, step: int) -> int | None:
         rows, route = self._rows[index], self._routes[index]
@@ -174,7 +171,7 @@ class Expectation:
                 return False
             there += at == place and not (opposed and place % 2)
             leads = at == place - route.direction and at % 2 and not opposed and other != index
-            if leads and traffic.time(other) < traffic.time(index):
+            if step and leads and traffic.time(other) < traffic.time(index):
                 return False
         if there >= room(line, place):
             return False

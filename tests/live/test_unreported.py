@@ -1,0 +1,111 @@
+"""Stations that do not report, and whole days under a describer that loses reports."""
+
+import pytest
+
+from linectl import Case, Dispatcher, InputError, Station
+from tests.live.feeds import arrived, clock, codes, departed, late, meets, times, where
+from tests.live.railway import Day, Describer, positions_in_any_order, random_line
+from tests.support.small_cases import line, train
+
+
+def halts(**options):
+    """`up` passes the halts B and C, and meets `down` at E at 4000. Links take 1000 s."""
+    trains = [train("up", "ABCDEF", 0, run=1000), train("down", "FED", 3000, run=1000)]
+    return Dispatcher(Case(line(2, 1, 1, 2, 2, 2), trains), **options)
+
+
+@pytest.mark.parametrize("reporting", ["loops", "A, d,E,F", ["F", "E", "D", "A"]])
+def test_a_punctual_train_is_not_late_at_halts_that_never_report(reporting):
+    dispatcher = halts(reporting=reporting)
+    dispatcher.report(departed("up", "A", 0))
+    update = dispatcher.report(departed("down", "F", 3000))
+    assert where(update)["up"] == ("C", "departed", 2000, "assumed")
+    assert (update.plan.cost, update.changes, update.notes) == (0, (), ())
+    assert dispatcher.report(arrived("up", "D", 3000)).changes == ()
+
+
+def test_by_default_silence_means_that_nothing_moved():
+    update = halts().report(departed("up", "A", 0), departed("down", "F", 3000))
+    assert (times(update.plan, "up")[1][1], codes(update)) == (3000, ["overdue"])
+
+
+def test_a_train_is_overdue_only_where_a_report_is_owed():
+    dispatcher = halts(reporting="loops")
+    dispatcher.report(departed("up", "A", 0), late("down", 9000))
+    assert codes(dispatcher.report(clock(2900))) == []
+    for now in 3200, 3400:  # the note does not depend on how often the clock ticks
+        update = dispatcher.report(clock(now))
+    assert (codes(update), update.notices[0].trains) == (["overdue"], ("up",))
+    assert times(update.plan, "up")[:2] == [("C", 2000, 2000), ("D", 3400, 3400)]
+
+
+def test_a_delay_applies_where_the_train_is_taken_to_be():
+    dispatcher = halts(reporting="loops")
+    dispatcher.report(departed("up", "A", 0), clock(1500))
+    assert times(dispatcher.report(late("up", 300)).plan, "up")[1][:2] == ("C", 2300)
+
+
+def test_with_no_reports_at_all_trains_keep_to_the_plan_and_meet(tmp_path):
+    dispatcher = halts(reporting="none")
+    dispatcher.report(late("down", 200))
+    assert where(dispatcher.report(clock(4100)))["up"] == ("E", "arrived", 4000, "assumed")
+    dispatcher.save(tmp_path / "state.json")
+    for each in dispatcher, Dispatcher.load(tmp_path / "state.json"):
+        assert where(each.report(clock(4300)))["up"] == ("E", "departed", 4200, "assumed")
+        assert each.report(clock(9000)).plan.trains == ()
+
+
+def test_a_train_waits_at_a_silent_loop_for_one_that_is_overdue():
+    dispatcher = halts(reporting="F")
+    assert where(dispatcher.report(clock(4500)))["up"][:2] == ("E", "arrived")
+
+
+def test_an_assumed_move_gives_way_to_a_report():
+    dispatcher = halts(reporting="F")
+    dispatcher.report(late("down", 5000), clock(4010))
+    update = dispatcher.report(departed("down", "F", 4020))
+    assert (where(update)["up"][:2], codes(update)) == (("E", "arrived"), [])
+
+
+def test_one_lost_report_moves_no_meet_but_lasting_silence_does():
+    trains = [train("up", "ABC", 0, run=1000), train("down", "CBA", 0, run=1000, weight=9)]
+    dispatcher = Dispatcher(Case(line(2, 2, 2), trains), reporting="loops")
+    dispatcher.report(arrived("up", "A", 0), departed("down", "C", 0))
+    update = dispatcher.report(clock(900))
+    assert (meets(update), codes(update)) == ([], ["meets_kept", "overdue"])
+    assert update.plan.status == "feasible"
+    update = dispatcher.report(arrived("down", "B", 1000), clock(1200))
+    assert meets(update) == ["down and up now meet at A, not at B"]
+
+
+def test_unknown_reporting_stations_are_refused():
+    with pytest.raises(InputError, match=r'reporting: station "loop" .* all, loops, none'):
+        halts(reporting="loop")
+    stations = [Station("A, north", 2), Station("B", 2)]
+    Dispatcher(Case(stations, [train("t", ["A, north", "B"], 0)]), reporting="A, north")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_meet_moves_on_a_punctual_day(seed):
+    day = Day(Dispatcher(random_line(seed), reporting="loops"), seed, Describer(lost=0))
+    assert [message for update in day.updates() for message in meets(update)] == []
+    assert (day.cost(), day.dispatcher.plan.trains[1:]) == (0, ())
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_day_of_lost_reports_and_drivers_who_disobey(seed):
+    case = random_line(seed)
+    day = Day(Dispatcher(case, reporting="loops"), seed, Describer(), late=0.4, disobeying=0.3)
+    for number, update in enumerate(day.updates(), 1):
+        assert update.plan.cost is not None
+        assert list(day.intrusions(update.plan)) == []
+        if number % 20 == 0:
+            shuffled = positions_in_any_order(case, day.received, seed, 3, reporting="loops")
+            assert shuffled == update.positions
+
+
+def test_the_simulation_sees_a_train_sent_against_another():
+    case = random_line(0)
+    day = Day(Dispatcher(case, reporting="loops"), 0, Describer(), late=1)
+    blind = Dispatcher(case).plan
+    assert any(list(day.intrusions(blind)) for _ in day.updates())
