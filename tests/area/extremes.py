@@ -80,7 +80,8 @@ def extreme_area(seed):
     def slower(kind):
         return kind.replace(run={circuit: run * factor for circuit, run in kind.run.items()})
 
-    return area.replace(trains=list(map(moved, area.trains)), types=list(map(slower, area.types)))
+    trains, types = list(map(moved, area.trains)), list(map(slower, area.types))
+    return area.replace(trains=trains, types=types, waiting=rng.choice(["anywhere", "signals"]))
 
 
 def extreme_line(seed):
