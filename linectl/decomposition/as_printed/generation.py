@@ -14,7 +14,7 @@ from linectl.decomposition.as_printed.meetings import Meetings, Pair
 from linectl.decomposition.as_printed.separation import Separator
 from linectl.decomposition.as_printed.state import Cut, State
 from linectl.decomposition.formulation.timeline import Timeline
-from linectl.decomposition.generation import load as load  # for the supervisor to call
+from linectl.decomposition.generation import load as load  # for `preload`
 from linectl.decomposition.supervision.messages import Setup
 from linectl.milp import backend
 from linectl.model import Status

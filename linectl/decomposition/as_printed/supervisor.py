@@ -3,7 +3,6 @@
 import math
 import time
 import warnings
-from contextlib import suppress
 
 from attrs import evolve
 
@@ -21,12 +20,6 @@ _HOW = {
     "cuts": "the cut callback",
     "rounds": "one solve after another",
 }
-
-
-def load(solver: str, compact: bool, deadline: float) -> None:
-    """Have a child ready with the solver loaded, or raise an InputError if it is missing."""
-    with suppress(isolation.Overrun, isolation.Crash):
-        isolation.call(f"{_CHILD}:load", solver, compact, deadline=deadline)
 
 
 def supervise(problem: Problem, settings: Settings, compact: bool) -> Outcome:

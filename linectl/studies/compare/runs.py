@@ -1,16 +1,14 @@
 """Run several methods on several cases, as the paper's section 6 does."""
 
 import importlib
-import time
 from collections.abc import Callable, Iterable
 from contextlib import closing
 from typing import Any, NamedTuple
 
 from linectl import methods as known
-from linectl.decomposition.as_printed import supervisor as printed
-from linectl.decomposition.supervision import supervisor as tuned
 from linectl.formats.common.files import PathLike
 from linectl.methods import LINE
+from linectl.milp.loading import preload
 from linectl.milp.options import checked_separation
 from linectl.model import Case, InputError, Plan, Progress, values
 from linectl.model.errors import quoted, suggestion
@@ -24,7 +22,6 @@ _MILPS = ("compact", "noncompact")
 _FOR_AREAS = ("auto", "recife-milp")
 _ROWS = ("initial_rows", "line_rows", "clique_rows", "colouring_rows")
 _MOST_POINTS = 200  # of one run's progress
-_LOAD_SECONDS = 60
 
 
 class _Task(NamedTuple):
@@ -124,8 +121,8 @@ def _warm_up(method: str, options: dict[str, Any]) -> None:
     """Load before the clock starts, so that a method's first run is timed like its others."""
     importlib.import_module("linectl.desk.impasse")
     if method in _MILPS:
-        load = printed.load if options.get("as_printed") else tuned.load
-        load(options["solver"], method == "compact", time.perf_counter() + _LOAD_SECONDS)
+        package = "linectl.decomposition" + ".as_printed" * options.get("as_printed", False)
+        preload(f"{package}.generation", options["solver"], method == "compact")
 
 
 def _record(options: dict[str, Any], task: _Task) -> Record:

@@ -1,16 +1,15 @@
 """Choose RECIFE-MILP's boosting methods on some cases, and try the choice on others."""
 
 import random
-import time
 from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from linectl.area.recife import boosts
+from linectl.milp.loading import preload
 from linectl.milp.options import SOLVERS
 from linectl.model import Case, InputError, Status, values
 from linectl.model.errors import quoted, within
-from linectl.processes import isolation
 from linectl.processes.pool import uninterrupted
 from linectl.solve import solve
 from linectl.studies.compare.cases import Sources, entries
@@ -24,7 +23,6 @@ if TYPE_CHECKING:
     Cases = dict[str, Area | DisplibProblem]
 
 _ALWAYS = "initialization"  # as in the paper, which found that it always helps
-_LOAD_SECONDS = 60
 
 
 def tune(
@@ -114,9 +112,7 @@ def _trial(
     solver: str,
     seed: int,
 ) -> Trial:
-    with suppress(isolation.Overrun, isolation.Crash):  # so that starting the solver is not timed
-        deadline = time.perf_counter() + _LOAD_SECONDS
-        isolation.call("linectl.area.recife.milp:load", solver, deadline=deadline)
+    preload("linectl.area.recife.milp", solver)
     plan = solve(case, "recife-milp", limit, 1, boosts=chosen, solver=solver, seed=seed)
     uninterrupted(plan)
     proved = plan.status in (Status.OPTIMAL, Status.INFEASIBLE)
