@@ -3,10 +3,12 @@
 Their modules are loaded only when such a file turns up.
 """
 
+from collections.abc import Mapping
+from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
 from linectl.formats import disturbance
-from linectl.formats.common import json_text
+from linectl.formats.common import cells, json_text
 from linectl.model import InputError, Plan, values
 from linectl.model.errors import quoted, within
 
@@ -92,13 +94,21 @@ def delayed(problem: "Area | DisplibProblem", delays: disturbance.Delays) -> "Ar
 
     if not isinstance(problem, Area):
         raise InputError("--delay does not apply to a DISPLIB problem")
-    late: dict[str, int] = {}
-    for place, train, station, seconds in disturbance.parsed_delays(problem, delays, ()):  # type: ignore[arg-type]
-        with within(place):
-            if station is not None:
+    if not isinstance(delays, Mapping):
+        raise InputError(f"delays must map trains to times, not {quoted(delays)}")
+    trains, late = cells.Names(train.id for train in problem.trains), dict[str, int]()
+    for key, amount in delays.items():
+        with within(
+            f"delay of {quoted('@'.join(map(str, key)) if isinstance(key, tuple) else key)}"
+        ):
+            if isinstance(key, tuple) or ("@" in str(key) and trains.get(str(key)) is None):
                 raise InputError("in a control area a train is late at its entry; give no station")
+            train = trains.find(str(key), "train", "in the case")
             values.no_repeats((*late, train), "train")
-            late[train] = seconds
+            if isinstance(amount, str | timedelta):
+                late[train] = cells.duration(amount, "it", 60)
+            else:
+                late[train] = values.whole(amount, "its seconds")
     return problem.replace(
         trains=[t.replace(delay=late.get(t.id, t.delay)) for t in problem.trains]
     )

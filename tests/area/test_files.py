@@ -183,6 +183,8 @@ def test_displib_from_a_line_to_a_solution():
             "no branching priorities",
         ),
         ([JUNCTION, "--method", "recife-milp", "--boosts", "topolgy"], 'Did you mean "topology"?'),
+        ([JUNCTION, "--delay", "IC22=5m"], 'is not in the case. Did you mean "IC2"?'),
+        ([JUNCTION, "--delay", "IC2@Town=5m"], "give no station"),
         ([JUNCTION, "--cancel", "R11"], "only for a line"),
         ([JUNCTION, "--alternatives", 2], "only for the case of a line"),
         ([JUNCTION, "--now", "08:00"], "only to the case of a line"),
