@@ -50,16 +50,16 @@ def _totals(
 ) -> Iterator[tuple[str, str, Style]]:
     sign = "+" * signed
     within = f"within {length(punctual).removesuffix(' 00 s')}"
-    percent = _style(100, f"{sign}.1f", " points" if signed else "%")
-    minutes = _style(1 / 60, f"{sign},.1f", " min")
-    yield "cost", "cost", _style(1, f"{sign},.1f")
+    percent = _style(100, f"{sign}z.1f", " points" if signed else "%")
+    minutes = _style(1 / 60, f"{sign}z,.1f", " min")
+    yield "cost", "cost", _style(1, f"{sign}z,.1f")
     yield "punctuality", f"trains that end {within}", percent
     yield "arrival_punctuality", f"arrivals {within}", percent
     yield "delay", "delay at the trains' ends", minutes
     yield "knock_on", "of which knock-on", minutes
     yield "max_knock_on", "largest knock-on delay", minutes
     if "cancelled" in summary.totals:
-        yield "cancelled", "trains cancelled", _style(1, f"{sign},.2f")
+        yield "cancelled", "trains cancelled", _style(1, f"{sign}z,.2f")
 
 
 def _style(scale: float, form: str, unit: str = "") -> Style:
