@@ -1,11 +1,11 @@
 """The calls that a changed service loses, their price, and the buses that serve them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from statistics import fmean
 
 from linectl.model import Case, Plan, Route, Visit, curve_cost
+from linectl.recovery.parts import Part, Parts
 from linectl.recovery.results import Bus, LostCall
-from linectl.recovery.service import Part
 from linectl.schedule.disturbance.delays import timetabled
 
 LOST_CALL = 1200  # by default a lost call is as bad as one this many seconds late
@@ -63,7 +63,7 @@ def gaps(route: Route, parts: Sequence[Part]) -> Iterator[tuple[int, int]]:
     yield from ((a, b) for a, b in zip(marks[::2], marks[1::2], strict=True) if a < b)
 
 
-def lost_calls(case: Case, left: Mapping[str, Sequence[Part]]) -> tuple[LostCall, ...]:
+def lost_calls(case: Case, left: Parts) -> tuple[LostCall, ...]:
     """Return the calls that no part makes, by time. `left` has the parts of each changed train."""
     lost = []
     for route in case.routes:
@@ -77,9 +77,7 @@ def lost_calls(case: Case, left: Mapping[str, Sequence[Part]]) -> tuple[LostCall
     return tuple(sorted(lost, key=lambda call: call.time))
 
 
-def buses(
-    case: Case, left: Mapping[str, Sequence[Part]], changed: Case, plan: Plan
-) -> tuple[Bus, ...]:
+def buses(case: Case, left: Parts, changed: Case, plan: Plan) -> tuple[Bus, ...]:
     """Return a bus for each stretch that a train does not run, by time."""
     found, ids = [], case.line.ids
     for route in case.routes:

@@ -7,15 +7,20 @@ from math import inf
 from attrs import evolve
 
 from linectl import methods
+from linectl.desk.runner import Runner
 from linectl.model import Case, InputError, Plan, Progress, Status, values
 from linectl.model.errors import quoted
+from linectl.processes import available_cores
 from linectl.recovery import losses, stock
+from linectl.recovery.parts import Part
 from linectl.recovery.results import Recovery, Turned
-from linectl.recovery.service import Part, Service
+from linectl.recovery.service import Service
+from linectl.recovery.turning.assignment import Assignment
 from linectl.recovery.turning.blockades import blockades, caught
 from linectl.recovery.turning.options import LOOPS, Options
-from linectl.recovery.turning.search import Found, TurnSearch, Watch, Whole
-from linectl.solve import solve
+from linectl.recovery.turning.pricing import Found, Pricing, solved
+from linectl.recovery.turning.search import TurnSearch
+from linectl.schedule.problem import Settings
 
 _HOLDING = 0.15  # the share of the time limit in which to plan simply holding
 _AFTERWARDS = 0.02  # and the share kept for making the result
@@ -52,38 +57,41 @@ def recover(
     if not blockades(case):
         raise InputError("short turns need a closure: of a link, or of every track of a station")
 
-    def solved(part: Case, seconds: float, watch: Watch, warm_start: Plan | None = None) -> Plan:
-        return solve(
-            part,
-            method,
-            seconds,
-            threads,
-            seed=seed,
-            solver=solver,
-            separation=separation,
-            warm_start=warm_start,
-            on_progress=watch,
-        )
+    settings = Settings(
+        deadline=started + (1 - _AFTERWARDS) * time_limit,
+        threads=values.whole(available_cores() if threads is None else threads, "threads", 1, 1024),
+        seed=seed,
+        solver=solver,
+        separation=separation,
+    )
+    runner = Runner(method, settings)
 
     def report(cost: float | None, bound: float | None) -> None:
         if on_progress:
             on_progress(Progress(time.perf_counter() - started, cost, bound))
 
-    running = case.replace(trains=[train.replace(cancel_cost=None) for train in case.trains])
-    holding = solved(running, _HOLDING * time_limit, lambda now: report(now.cost, None))
+    def watch(progress: Progress) -> None:
+        report(progress.cost, None)
+
+    running = case
+    if case.ties.cancellable:
+        running = case.replace(trains=[train.replace(cancel_cost=None) for train in case.trains])
+    holding = plain = solved(running, runner, _HOLDING * time_limit, on_progress=watch)
+    if running is not case:
+        seconds = 0 if runner.interrupted else _HOLDING / 2 * time_limit
+        plain = solved(case, runner, seconds, warm_start=holding)
+        if holding.cost is not None and (plain.cost is None or holding.cost < plain.cost):
+            plain = holding.replace(status=Status.FEASIBLE, bound=None, proof=None, case=case)
+    held = None if plain.cost is None else Found(plain.cost, case, plain)
     service, trains = Service(case), caught(case, holding)
     options = Options(service, trains, losses.call_prices(case, lost_call), turn_time)
-    deadline = started + (1 - _AFTERWARDS) * time_limit
-    search = TurnSearch(service, trains, options.every(stations), solved, deadline)
-    search.interrupted = holding.interrupted
-    if holding.cost is not None:
-        unproved = holding.replace(status=Status.FEASIBLE, bound=None, proof=None, case=case)
-        search.best = Found(holding.cost, Whole(case), holding if running == case else unproved)
+    assignment = Assignment(options.every(stations), len(trains))
+    search = TurnSearch(assignment, Pricing(service, trains, runner), runner, held)
     search.run(report)
     return evolve(
-        _result(service, holding, search, _covered(case, len(trains), stations)),
+        _result(service, holding, plain, search, _covered(case, len(trains), stations)),
         seconds=time.perf_counter() - started,
-        interrupted=search.interrupted,
+        interrupted=runner.interrupted,
     )
 
 
@@ -92,20 +100,22 @@ def _covered(case: Case, count: int, stations: list[int] | None) -> str:
     if stations is not None:
         names = [case.stations[at].name or case.line.ids[at] for at in stations]
         where = " or ".join(names) or "no station"
+    stocked = ", so that no other train is left without stock" if case.ties.turns else ""
     if count < 2:
         return f"the closure catches {'one train, to hold or cancel' if count else 'no train'}"
     return (
         f"each of the {count} trains that the closure catches is held, cancelled, or turned into "
-        f"another of them at {where}"
+        f"another of them at {where}, first in, first out{stocked}"
     )
 
 
-def _result(service: Service, holding: Plan, search: TurnSearch, options: str) -> Recovery:
+def _result(
+    service: Service, holding: Plan, plain: Plan, search: TurnSearch, options: str
+) -> Recovery:
+    """`plain` is what `solve` made of the case as it stands."""
     case, best, bound = service.case, search.best, search.bound
     if best is None:
         status = Status.INFEASIBLE if bound == inf else Status.UNKNOWN
-        # Holding is one of the options, so this is true of the case as it stands too.
-        plan = holding.replace(status=status, case=case, bound=None)
         return Recovery(
             status=status,
             cost=None,
@@ -113,11 +123,11 @@ def _result(service: Service, holding: Plan, search: TurnSearch, options: str) -
             lost_cost=0,
             options=options,
             case=case,
-            plan=plan,
+            plan=plain,
             original=case,
             holding=holding,
         )
-    _, (changed, turns, cancelled, loss), plan = best
+    _, changed, plan, _, turns, cancelled, loss = best
     if not (turns or cancelled or plan.cancelled) and holding.status != Status.OPTIMAL:
         holding = plan
     parts = service.parts(turns)
@@ -134,7 +144,7 @@ def _result(service: Service, holding: Plan, search: TurnSearch, options: str) -
         lost_cost=loss,
         options=options,
         case=changed,
-        plan=plan.replace(interrupted=False),
+        plan=plan,
         original=case,
         holding=holding,
         turns=turns,

@@ -1,11 +1,11 @@
 """Stock at the trains' own ends, once some no longer leave or reach them."""
 
 from collections import Counter
-from collections.abc import Collection
 from typing import NamedTuple
 
 from linectl.model import Case, InputError, Turnaround
 from linectl.model.errors import quoted
+from linectl.recovery.parts import Parts, last_index
 from linectl.schedule.disturbance.delays import timetabled
 
 
@@ -15,14 +15,14 @@ class _Spare(NamedTuple):
     inbound: str | None  # None for a set that begins its day there
 
 
-def handed_over(
-    case: Case, unstarted: Collection[str], unended: Collection[str]
-) -> list[Turnaround]:
+def handed_over(case: Case, parts: Parts) -> list[Turnaround]:
     """Give each train whose stock no longer comes a set that another no longer takes away.
 
     Return the new turnarounds. A set that begins its day in the station needs none.
     """
     routes, turns = {route.train.id: route for route in case.routes}, case.ties.turns
+    unstarted = {name for name, left in parts.items() if not left or left[0].first}
+    unended = {n for n, left in parts.items() if not left or left[-1].last < last_index(routes[n])}
     wanting = [t.source for t in turns if t.source.inbound in unended]
     wanting = [turn for turn in wanting if turn.outbound not in unstarted]
     brought = {turn.source.outbound: turn.source.inbound for turn in turns}
@@ -49,7 +49,9 @@ def handed_over(
         # A set that has come in holds a track while it waits, so the last one in goes first.
         spare = max(ready, key=lambda s: s.time) if ready else min(late, key=lambda s: s.time)
         spares.remove(spare)
-        if spare.inbound:
+        if spare.inbound and spare.inbound in parts:
+            made.append(turn.replace(inbound=parts[spare.inbound][-1].train.id))
+        elif spare.inbound:
             made.append(turn.replace(inbound=spare.inbound))
     return made
 

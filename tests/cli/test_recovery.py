@@ -64,7 +64,7 @@ def test_the_tables_graph_and_report_of_a_recovery(run, tmp_path):
 
 def test_the_price_and_the_stations_can_be_set(run):
     assert "simply hold the trains" in run(f"{RECOVER} --lost-call 9h").stdout
-    assert "into another of them at B." in run(f"{RECOVER} --turn-at b").stdout
+    assert "into another of them at B," in run(f"{RECOVER} --turn-at b").stdout
 
 
 def test_a_path_is_shown_and_written(run):

@@ -55,6 +55,12 @@ def test_a_path_is_an_ordinary_train_with_a_checked_plan():
     assert linectl.check(path.case, path.plan) == linectl.check(path.case) == []
 
 
+def test_the_train_comes_to_its_first_station_just_in_time():
+    case = Case(line(2, 1, 2), [train("one", "CBA", 150)])
+    (path,) = paths(case, leave=(0, 900), stops={"A": 20}).paths
+    assert path.plan.train("extra").stops[0][1:3] == (330, 350)
+
+
 def test_a_speed_gives_the_running_times():
     stations = [Station("A", 2, 0), Station("B", 2, 1), Station("C", 2, 3.5)]
     case = crossing().replace(stations=stations)

@@ -14,6 +14,7 @@ from linectl import (
     Position,
     SlowOrder,
     Stop,
+    Track,
     TrackClosure,
     Train,
     Turnaround,
@@ -23,7 +24,9 @@ from linectl.recovery.results import Bus, LostCall, ShortTurn
 from linectl.recovery.service import turn_short
 from linectl.recovery.short_turns import recover
 from linectl.schedule.account.runs import Account
+from linectl.views.terminal.recovery import recovery_overlay
 from tests.support.data import DATA, assert_outside_check, needs_data
+from tests.support.random_cases import SIGNALLING, signalled_case
 from tests.support.small_cases import exact_methods, line, sample, train
 
 CLOSED = LinkClosure(("C", "D"), start=0, until=5000)
@@ -140,6 +143,20 @@ def test_a_set_that_is_spare_at_the_terminus_runs_the_next_train():
         turn_short(alone, [], ["up"])
 
 
+def test_stock_takes_over_only_a_run_whose_tracks_it_fits():
+    case = blocked(train("up", "ABCDEF", 0), train("down", "FEDCBA", 0, length=200))
+    short = case.stations[-1].replace(tracks=[Track("1", 100), Track("2", 300)])
+    up = case.trains[0].replace(length=50)
+    case = case.replace(stations=[*case.stations[:-1], short], trains=[up, case.trains[1]])
+    assert recovered(case).plan.train("up/2").stops[-1].track == "2"
+    up = up.replace(stops=[up.stops[0], up.stops[1].replace(tracks=["1"]), *up.stops[2:]])
+    down = case.trains[1]
+    down = down.replace(
+        stops=[s.replace(tracks=["2"]) if s.station == "B" else s for s in down.stops]
+    )
+    assert [turn.station for turn in recovered(case.replace(trains=[up, down])).turns] == ["E"]
+
+
 def test_no_option_may_have_a_plan():
     trapped = train("up", "ABCDEF", 0, position=Position("C", departed=0))
     found = recovered(blocked(trapped))
@@ -231,6 +248,22 @@ def test_the_recovery_is_the_best_of_its_options_by_enumeration():
         assert found.cost == pytest.approx(by_enumeration(case, turn_time, late)), seed
         kinds.add((len(found.turns), len(found.cancelled)))
     assert len(kinds) > 3
+
+
+def test_any_case_with_a_closure_gets_a_checked_recovery_no_worse_than_its_plan():
+    changed = 0
+    for seed in sample("search"):
+        rules = (*SIGNALLING, "cancelling")[seed % 3 :: 1 + seed % 2]
+        case = signalled_case(seed, rules, 5, 6)
+        middle = len(case.stations) // 2
+        closure = LinkClosure(case.line.ids[middle - 1 : middle + 1], start=8, until=150)
+        case = case.replace(closures=[*case.closures, closure])
+        found, plain = recovered(case, seed % 5, lost_call=25), linectl.solve(case, threads=1)
+        assert found.status in ("optimal", "infeasible"), seed
+        assert plain.cost is None or found.cost <= plain.cost + 1e-6, seed
+        assert len(recovery_overlay(found).lost) == len(found.buses), seed
+        changed += bool(found.turns)
+    assert changed
 
 
 @needs_data

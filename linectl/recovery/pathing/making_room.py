@@ -102,10 +102,14 @@ class Room:
 
     def _narrowed(self, start: int, until: int, by: int, costs: Costs) -> Problem:
         problem = self._translation.problem
-        floors = (self._departure, start), (self._arrival, self._window.arrives_from)
+        floors = {
+            self._departure - 1: start - problem.gap[self._departure - 1],  # it comes just in time
+            self._departure: start,
+            self._arrival: self._window.arrives_from,
+        }
         return evolve(
             problem,
-            arcs=[*problem.arcs, *(Arc(ORIGIN, event, time) for event, time in floors)],
+            arcs=[*problem.arcs, *(Arc(ORIGIN, event, time) for event, time in floors.items())],
             latest=problem.latest | {self._departure: until, self._arrival: by},
             costs=costs,
         )

@@ -7,46 +7,63 @@ from math import inf
 from linectl.recovery.turning.options import Option
 
 
-def cheapest(
-    options: Sequence[Option], count: int, taken: Collection[Option], banned: Collection[Option]
-) -> list[Option] | None:
-    """Return the options that best complete those `taken`, or None. `options` rise in cost."""
-    heads = set(range(count)) - {option.head for option in taken}
-    tails = set(range(count)) - {option.tail for option in taken}
-    best: dict[tuple[int | None, int | None], Option] = {}
-    for option in reversed(options):
-        if option not in banned:
-            best[option.head, option.tail] = option
+class Assignment:
+    """At each station, the stock that is due first leaves first, if it may run that train."""
 
-    def cell(head: int | None, tail: int | None) -> list[Option]:
-        """Return the better of joining two ends and dropping both; nothing if neither may be."""
-        ends = [pair for pair in ((head, None), (None, tail)) if pair != (None, None)]
-        drops = [best[pair] for pair in ends if pair in best]
-        ways = [[best[head, tail]]] if (head, tail) in best else []
-        ways += [drops] if len(drops) == len(ends) else []
-        return min(ways, key=_total, default=[])
+    def __init__(self, options: Sequence[Option], count: int) -> None:
+        self._options = sorted(options, key=lambda option: -option.least)
+        self.count, self._ends = count, set(range(count))
+        self._turns = {(o.head, o.tail, o.turn.station): o for o in options if o.turn}
+        self._crossing: dict[Option, frozenset[Option]] = {}
 
-    size = max(len(heads), len(tails))
-    rows, columns = ([*sorted(ends), *[None] * (size - len(ends))] for ends in (heads, tails))
-    cells = [[cell(head, tail) for tail in columns] for head in rows]
-    matched = match([[_total(way) if way else inf for way in row] for row in cells])
-    if matched is None:
-        return None
-    return [option for column, row in enumerate(matched) for option in cells[row][column]]
+    def crossing(self, option: Option) -> frozenset[Option]:
+        """Return the turns that, together with this option, would break that order."""
+        if option not in self._crossing:
+            turns = self._turns.values() if option.turn else ()
+            self._crossing[option] = frozenset(o for o in turns if self._uncrossed(option, o))
+        return self._crossing[option]
 
+    def cheapest(
+        self, taken: Collection[Option], banned: Collection[Option]
+    ) -> list[Option] | None:
+        """Return the options that best complete those `taken`, or None."""
+        heads = self._ends - {option.head for option in taken}
+        tails = self._ends - {option.tail for option in taken}
+        best = {(o.head, o.tail): o for o in self._options if o not in banned}
 
-def first_in_first_out(options: Sequence[Option], chosen: Sequence[Option]) -> list[Option]:
-    """Pair the same trains at the same stations, so that the stock that came first leaves first."""
-    offered = {(o.head, o.tail, o.turn.station): o for o in options if o.turn}
-    paired = sorted(chosen, key=lambda option: option.head or 0)
-    for one, other in combinations(range(len(paired)), 2):
-        first, second = paired[one], paired[other]
-        if first.turn and second.turn and first.turn.station == second.turn.station:
-            sooner = offered.get((first.head, second.tail, first.turn.station))
-            later = offered.get((second.head, first.tail, first.turn.station))
-            if sooner and later and (second.tail or 0) < (first.tail or 0):
-                paired[one], paired[other] = sooner, later
-    return paired
+        def cell(head: int | None, tail: int | None) -> list[Option]:
+            """Return the better of joining two ends and dropping both, or nothing."""
+            ends = [pair for pair in ((head, None), (None, tail)) if pair != (None, None)]
+            drops = [best[pair] for pair in ends if pair in best]
+            ways = [[best[head, tail]]] if (head, tail) in best else []
+            ways += [drops] if len(drops) == len(ends) else []
+            return min(ways, key=_total, default=[])
+
+        size = max(len(heads), len(tails))
+        rows, columns = ([*sorted(ends), *[None] * (size - len(ends))] for ends in (heads, tails))
+        cells = [[cell(head, tail) for tail in columns] for head in rows]
+        matched = match([[_total(way) if way else inf for way in row] for row in cells])
+        if matched is None:
+            return None
+        chosen = [option for column, row in enumerate(matched) for option in cells[row][column]]
+        chosen.sort(key=lambda option: option.arrives)
+        for one, other in combinations(range(len(chosen)), 2):
+            pair = chosen[one], chosen[other]
+            swapped = self._uncrossed(*pair)
+            cheap = swapped and _total(swapped) <= _total(pair) * (1 + 1e-12)
+            if swapped and cheap and not any(option in banned for option in swapped):
+                chosen[one], chosen[other] = swapped
+        return chosen
+
+    def _uncrossed(self, one: Option, other: Option) -> tuple[Option, Option] | None:
+        """Return two turns that break the order with their tails exchanged, if they may be."""
+        if not one.turn or not other.turn or one.turn.station != other.turn.station:
+            return None
+        if (one.arrives - other.arrives) * (one.leaves - other.leaves) >= 0:
+            return None
+        first = self._turns.get((one.head, other.tail, one.turn.station))
+        second = self._turns.get((other.head, one.tail, one.turn.station))
+        return (first, second) if first and second else None
 
 
 def _total(options: Sequence[Option]) -> float:

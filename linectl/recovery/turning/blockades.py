@@ -8,7 +8,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from linectl.model import Case, Plan, Route
-from linectl.recovery.service import along
+from linectl.recovery.parts import along
 
 _QUEUE = 1800  # trains due up to this long after the line reopens may still be changed
 

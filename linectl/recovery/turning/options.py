@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 from linectl.model import Route, curve_cost
 from linectl.recovery.losses import calls, lost_share
+from linectl.recovery.parts import along, last_index, pinned
 from linectl.recovery.results import ShortTurn
-from linectl.recovery.service import Service, along, pinned
+from linectl.recovery.service import Service
 from linectl.recovery.turning.blockades import Caught, earliest
 
 LOOPS = 3  # a train may end at any of this many loops before the blockade
@@ -25,6 +26,8 @@ class Option(NamedTuple):
     turn: ShortTurn | None
     loss: float  # the price of the calls that it loses
     least: float  # that, and the delays that it has even on an empty line
+    arrives: int = 0  # for a turn: the earliest that the stock can come, and is wanted
+    leaves: int = 0
 
     @property
     def runs(self) -> bool:
@@ -53,7 +56,7 @@ class Options:
             options.append(
                 Option(index, index, None, 0, self._delays(route, 0, self._alone[index]))
             )
-            last = calls(route)[-1]
+            last = last_index(route)
             if not route.history and not route.on_link and self._keeps_pins(index, -1, None):
                 dropped[index, None] = self._price(route, 0, last, near + 1)
             if self._keeps_pins(index, None, last + 1):
@@ -88,13 +91,13 @@ class Options:
         case, (inbound, near, _, _) = self._case, self._trains[head]
         end = along(inbound, station)
         times = self._alone[head][: 2 * (end - len(inbound.history)) + 1]
-        loss = self._price(inbound, end, calls(inbound)[-1], near + 1)
+        loss = self._price(inbound, end, last_index(inbound), near + 1)
         least, ready = self._delays(inbound, 0, times), times[-1] + self._turn_time
         for tail, (outbound, _, far, _) in enumerate(self._trains):
             start = along(outbound, station)
             first = start - len(outbound.history)
             if (
-                max(far, 1, len(outbound.history) + 1) <= start < calls(outbound)[-1]
+                max(far, 1, len(outbound.history) + 1) <= start < last_index(outbound)
                 and self._keeps_pins(tail, None, start)
                 and _may_pair(inbound, end, outbound, start)
             ):
@@ -102,7 +105,13 @@ class Options:
                 lost = loss + self._tail_price(tail, start)
                 ids = inbound.train.id, outbound.train.id, case.line.ids[station]
                 yield Option(
-                    head, tail, ShortTurn(*ids, self._turn_time), lost, lost + least + late
+                    head,
+                    tail,
+                    ShortTurn(*ids, self._turn_time),
+                    lost,
+                    lost + least + late,
+                    times[-1],
+                    self._alone[tail][2 * first + 1],
                 )
 
     def _keeps_pins(self, index: int, end: int | None, start: int | None) -> bool:

@@ -1,47 +1,30 @@
-"""Branch and bound over the options, with `solve` as the judge of every set of them.
+"""Branch and bound over the options.
 
-Leaving trains out never raises a cost. So the optimum of the options taken so far, plus the
-cheapest assignment of the rest on an empty line, bounds every service that takes them.
+The optimum of the options taken so far, plus the cheapest assignment of the rest on an empty line,
+bounds every service that takes them. In between, a few trains of the best are decided again.
 """
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from heapq import heappop, heappush
 from itertools import count
 from math import inf
 from typing import NamedTuple
 
-from linectl.model import Case, InputError, Plan, Progress, Status
-from linectl.recovery.results import ShortTurn
-from linectl.recovery.service import Service
-from linectl.recovery.turning.assignment import cheapest, first_in_first_out
-from linectl.recovery.turning.blockades import Caught, earliest
+from linectl.desk.runner import Runner
+from linectl.model import Status
+from linectl.recovery.turning.assignment import Assignment
 from linectl.recovery.turning.options import Option
+from linectl.recovery.turning.pricing import Found, Pricing
 
 _TOLERANCE = 1e-9  # of the cost: the noise of summing it in two ways
-_NEARBY = 3600  # a bound counts only the trains that run within this long of a caught one
 _PATIENCE = 0.03  # one solve's first share of the time limit
-
-_LEASH = 0.2  # a dive ends once its bound has lost this share of the gap
 _POLISH = 0.15  # the share kept for the best service's plan, if that is not proved
-
-Watch = Callable[[Progress], object]
-Solver = Callable[[Case, float, Watch, Plan | None], Plan]  # with a time limit and a warm start
-
-
-class Whole(NamedTuple):
-    """A service with every train decided, and the price of its lost calls."""
-
-    case: Case
-    turns: tuple[ShortTurn, ...] = ()
-    cancelled: tuple[str, ...] = ()
-    loss: float = 0
-
-
-class Found(NamedTuple):
-    cost: float
-    whole: Whole
-    plan: Plan
+_LEASH = 0.2  # a dive ends once its bound has lost this share of the gap
+_PROVING = 3  # one solve in this many goes to improving the best service
+_FIRST = 0.08  # the share for one solve at every step towards the first service
+_TRIES = 5  # options with a plan that the first service weighs at each step
+_EFFORT = 5  # solves for each train that is decided again
 
 
 class _Node(NamedTuple):
@@ -59,28 +42,14 @@ class TurnSearch:
     """Improves `best` and raises `bound` until they meet, or time runs out."""
 
     def __init__(
-        self,
-        service: Service,
-        trains: Sequence[Caught],
-        options: Sequence[Option],
-        solver: Solver,
-        deadline: float,
+        self, assignment: Assignment, pricing: Pricing, runner: Runner, best: Found | None
     ) -> None:
-        self.best: Found | None = None
-        self.interrupted = False
-        self._service, self._trains, self._solver, self._deadline = (
-            service,
-            trains,
-            solver,
-            deadline,
-        )
-        self._options = sorted(options, key=lambda option: option.least)
-        self._order, self._bounds = count(), dict[frozenset[Option], float]()
-        self._limit = deadline - time.perf_counter()
-        self._open = [_Node(0, next(self._order), (), frozenset(), 0, _PATIENCE * self._limit)]
+        self.best = best
+        self._assignment, self._pricing, self._runner = assignment, pricing, runner
+        self._limit, self._order = runner.settings.deadline - time.perf_counter(), count()
+        self._root = _Node(0, 0, (), frozenset(), 0, _PATIENCE * self._limit)
+        self._open = [self._root]
         self._working = inf  # the bound of the node in hand
-        self._near, self._far = self._others()
-        self._far_cost = 0.0
 
     @property
     def bound(self) -> float:
@@ -95,130 +64,129 @@ class TurnSearch:
     @property
     def _stopped(self) -> bool:
         unproved = self.best is not None and self.best.plan.status != Status.OPTIMAL
-        kept = _POLISH * self._limit if unproved else 0
-        return self.interrupted or time.perf_counter() >= self._deadline - kept
+        end = self._runner.settings.deadline - unproved * _POLISH * self._limit
+        return self._runner.interrupted or time.perf_counter() >= end
 
     def run(self, report: Callable[[float | None, float | None], object]) -> None:
-        try:
-            if self._far and not self._stopped:
-                far = self._service.relaxed((), self._far)
-                self._far_cost = self._solved(far, 0, self._open[0].patience)[0]
-            while self._open and self._open[0].bound < self._cutoff and not self._stopped:
+        windows, improving = self._windows(), 0
+        with self._runner.interruptible():
+            self._first_service()
+            while self._promising(self._open):
                 self._working = self._open[0].bound
-                self._expand(heappop(self._open))
-                self._working = inf
+                self._expand(self._open)
+                self._working, before = inf, self._pricing.solves
+                if _PROVING * improving < before and self.best and (free := next(windows, None)):
+                    self._improve(self.best.chosen, free)
+                    improving += self._pricing.solves - before
                 report(self.best and self.best.cost, self.bound if self.bound < inf else None)
-            if self.best and self.best.plan.status != Status.OPTIMAL and not self.interrupted:
-                self._try(self.best.whole, inf, self.best.plan, on_a_tie=True)
-        except KeyboardInterrupt:
-            self.interrupted = True
+            best = self.best
+            if best and best.plan.status != Status.OPTIMAL and not self._runner.interrupted:
+                found = self._pricing.planned(best.chosen, inf, best.plan)[1]
+                self.best = found if found and found.cost <= best.cost else best
 
-    def _expand(self, node: _Node) -> None:
-        """Take the node's cheapest options one by one, leaving a node without each behind."""
-        rest = cheapest(self._options, len(self._trains), node.taken, node.banned)
+    def _promising(self, nodes: list[_Node]) -> bool:
+        return bool(nodes) and nodes[0].bound < self._cutoff and not self._stopped
+
+    def _first_service(self) -> None:
+        """Decide the options one by one for good, each time taking the best of a few."""
+        node = self._root._replace(patience=_FIRST * self._limit / (self._assignment.count + 1))
+        while not self._stopped:
+            children = list[_Node]()
+            while len(children) < _TRIES and not self._stopped:
+                rest = self._assignment.cheapest(node.taken, node.banned)
+                least = sum(option.least for option in (*node.taken, *(rest or ())))
+                if rest is None or (children and least + node.knock_on >= min(children).bound):
+                    break
+                if not any(option.runs for option in rest):
+                    children.append(node._replace(bound=least + node.knock_on))
+                    break
+                option = min(rest, key=_turn_in_search)
+                if (child := self._taking(node, option, least, True)).bound < self._cutoff:
+                    children.append(child._replace(order=len(children) - _TRIES))
+                node = node._replace(banned=node.banned | {option})
+            if not children:
+                return
+            if (chosen := min(children)).taken == node.taken:
+                whole = [*node.taken, *(rest or ())]
+                if self._pricing.has_stock(whole):
+                    self._plan(whole, self._root.patience)
+                return
+            node = chosen
+
+    def _taking(self, node: _Node, option: Option, least: float, solving: bool) -> _Node:
+        """Return the node with one more option, of a completion whose own costs are `least`."""
+        taken, knock_on = (*node.taken, option), node.knock_on
+        if option.runs and solving:
+            proved = self._pricing.knock_on(taken, self._cutoff - least, node.patience)
+            knock_on = max(knock_on, proved)
+        banned = node.banned | self._assignment.crossing(option)
+        bound = max(node.bound, least + knock_on)
+        return node._replace(bound=bound, taken=taken, banned=banned, knock_on=knock_on)
+
+    def _plan(self, chosen: Sequence[Option], seconds: float) -> float:
+        """Solve a whole service, keep it if it is the best, and return its bound."""
+        proved, found = self._pricing.planned(chosen, seconds)
+        if found and found.cost < self._cutoff:
+            self.best = found
+        return proved
+
+    def _windows(self) -> Iterator[range]:
+        """Yield runs of caught trains to decide again: longer ones once the short gain nothing."""
+        size, trains = 3, self._assignment.count
+        while size < trains - 1:
+            before = self.best
+            starts = {*range(0, trains - size, size // 2), trains - size}
+            yield from (range(start, start + size) for start in sorted(starts))
+            size += self.best is before
+
+    def _improve(self, chosen: Sequence[Option], free: range) -> None:
+        """Search for a while among the services that differ from one only in some trains."""
+        kept = tuple(o for o in chosen if o.head not in free and o.tail not in free)
+        if any(option.runs for option in kept) and self._promising(self._open):
+            banned = frozenset().union(*map(self._assignment.crossing, kept))
+            knock_on = self._pricing.knock_on(kept, inf, self._root.patience)
+            nodes = [self._root._replace(taken=kept, banned=banned, knock_on=max(knock_on, 0))]
+            limit = self._pricing.solves + _EFFORT * len(free)
+            while self._promising(nodes) and self._pricing.solves < limit:
+                self._expand(nodes)
+
+    def _expand(self, nodes: list[_Node]) -> None:
+        """Take the best node's cheapest options one by one, leaving a node without each behind."""
+        node = heappop(nodes)
+        rest = self._assignment.cheapest(node.taken, node.banned)
         if rest is None:
             return
-        _, _, taken, banned, knock_on, patience = node
-        chosen = [*taken, *sorted(rest, key=self._due)]
+        chosen = [*node.taken, *sorted(rest, key=_turn_in_search)]
         least = sum(option.least for option in chosen)
-        bound = max(node.bound, least + knock_on)
-        if bound > node.bound and self._open and bound > self._open[0].bound:
-            self._leave(node, bound)
+        known, node = node.bound, node._replace(bound=max(node.bound, least + node.knock_on))
+        if node.bound > known and nodes and node.bound > nodes[0].bound:
+            self._leave(nodes, node)
             return
-        whole = self._whole(chosen)
-        for option in chosen[len(taken) :]:
-            if bound >= self._cutoff:
+        stocked = self._pricing.has_stock(chosen)
+        for option in chosen[len(node.taken) :]:
+            if option in node.banned or self._gives_way(nodes, node.bound):
+                self._leave(nodes, node)
                 return
-            node = node._replace(taken=taken, knock_on=knock_on)
-            if self._stopped or bound > self._leash():
-                self._leave(node, bound)
-                return
-            self._leave(node._replace(banned=banned | {option}), bound)
-            taken = (*taken, option)
-            if option.runs and whole:
-                knock_on = max(knock_on, self._knock_on(taken, least, patience))
-                bound = max(bound, least + knock_on)
-        if whole and bound < self._cutoff:
-            before, proved = self.best, self._try(whole, patience)
-            if self.best is not before and not self.interrupted:
-                fairer = self._whole(first_in_first_out(self._options, chosen))
-                if fairer and fairer.turns != whole.turns:
-                    self._try(fairer, patience, on_a_tie=True)
-            again = node._replace(taken=taken, knock_on=knock_on, patience=3 * patience)
-            self._leave(again, max(bound, proved))
+            self._leave(nodes, node._replace(banned=node.banned | {option}))
+            node = self._taking(node, option, least, stocked)
+        if stocked and node.bound < self._cutoff:
+            bound = max(node.bound, self._plan(chosen, node.patience))
+            self._leave(nodes, node._replace(bound=bound, patience=3 * node.patience))
 
-    def _try(
-        self, whole: Whole, patience: float, start: Plan | None = None, on_a_tie: bool = False
-    ) -> float:
-        """Solve a service, keep it if it is the best, and return its bound."""
-        proved, plan = self._solved(whole.case, whole.loss, patience, start)
-        cost = inf if plan.cost is None else whole.loss + plan.cost
-        if cost < self._cutoff or (on_a_tie and cost <= self._cutoff * (1 + 2 * _TOLERANCE)):
-            self.best = Found(cost, whole, plan)
-        return whole.loss + proved
+    def _gives_way(self, nodes: list[_Node], bound: float) -> bool:
+        """Whether a dive should end. Until there is a service, each goes all the way."""
+        if bound >= self._cutoff or self._stopped:
+            return True
+        if not (nodes and self.best and self.best.chosen):
+            return False
+        return bound - nodes[0].bound > _LEASH * (self.best.cost - nodes[0].bound)
 
-    def _leash(self) -> float:
-        """Return the bound at which a dive gives way to the most promising node."""
-        if not self._open or self.best is None:
-            return inf
-        return self._open[0].bound + _LEASH * (self.best.cost - self._open[0].bound)
+    def _leave(self, nodes: list[_Node], node: _Node) -> None:
+        if node.bound < self._cutoff:
+            heappush(nodes, node._replace(order=-next(self._order)))
 
-    def _leave(self, node: _Node, bound: float) -> None:
-        if bound < self._cutoff:
-            heappush(self._open, node._replace(bound=bound, order=-next(self._order)))
 
-    def _due(self, option: Option) -> tuple[bool, int]:
-        ends = [end for end in (option.head, option.tail) if end is not None]
-        return not option.runs, min(ends)
-
-    def _whole(self, chosen: Sequence[Option]) -> Whole | None:
-        """Return the service of a full set of options, unless it leaves a train without stock."""
-        chosen = sorted(chosen, key=self._due)
-        turns = tuple(option.turn for option in chosen if option.turn)
-        running = {end for option in chosen if option.runs for end in (option.head, option.tail)}
-        cancelled = tuple(c.route.train.id for n, c in enumerate(self._trains) if n not in running)
-        loss = sum(option.loss for option in chosen)
-        try:
-            return Whole(self._service.changed(turns, cancelled), turns, cancelled, loss)
-        except InputError:
-            return None
-
-    def _knock_on(self, taken: Sequence[Option], least: float, patience: float) -> float:
-        """Return what the trains of these options are proved to cost beyond their own least."""
-        running = frozenset(option for option in taken if option.runs)
-        own = sum(option.least - option.loss for option in running)
-        if running not in self._bounds:
-            turns = [option.turn for option in taken if option.turn]
-            through = {self._trains[o.head or 0].route.train.id for o in running if not o.turn}
-            case = self._service.relaxed(turns, self._near | through)
-            self._bounds[running] = self._solved(case, least - own + self._far_cost, patience)[0]
-        return self._bounds[running] + self._far_cost - own
-
-    def _solved(
-        self, case: Case, besides: float, patience: float, start: Plan | None = None
-    ) -> tuple[float, Plan]:
-        """Return a case's bound and plan. Stop once it cannot beat the best, with `besides`."""
-        hopeless = False
-
-        def watch(progress: Progress) -> None:
-            nonlocal hopeless
-            if not hopeless and besides + (progress.bound or 0) > self._cutoff * (1 + 1e-6):
-                hopeless = True
-                raise KeyboardInterrupt
-
-        seconds = max(min(patience, self._deadline - time.perf_counter()), 0)
-        plan = self._solver(case, seconds, watch, start)
-        self.interrupted |= plan.interrupted and not hopeless
-        return inf if plan.status == Status.INFEASIBLE else plan.bound or 0, plan
-
-    def _others(self) -> tuple[set[str], set[str]]:
-        """Return the trains that are not caught: those that run near the caught, and the rest."""
-        case, caught = self._service.case, {each.route.train.id for each in self._trains}
-        spans = {}
-        for route in case.routes:
-            times = earliest(case, route, closures=False)
-            spans[route.train.id] = times[0], times[-1]
-        start = min((spans[name][0] for name in caught), default=-inf)
-        end = max((spans[name][1] for name in caught), default=inf) + _NEARBY
-        near = {name for name, (a, b) in spans.items() if a <= end and start <= b} - caught
-        return near, set(spans) - caught - near
+def _turn_in_search(option: Option) -> tuple[bool, float, int]:
+    """Trains that are late by themselves upset the others most, so they are decided first."""
+    first = min(end for end in (option.head, option.tail) if end is not None)
+    return not option.runs, round(option.loss - option.least, 6), first
