@@ -108,7 +108,8 @@ class Drafts(Generic[Key]):
         self, name: str, stations: Sequence[PublishedStation], options: Options, **known: Any
     ) -> Imported:
         """Build the case. `known` gives further fields of the Timetable."""
-        if not known.get("branched"):  # of a network, the stage takes one line
+        branched = known.get("branched", False)
+        if not branched:  # of a network, the stage takes one line
             values.whole(len(stations), "the number of stations", 2, MAX_STATIONS)
         if self._untimed:
             count = counted(len(self._untimed), "train")
@@ -128,11 +129,11 @@ class Drafts(Generic[Key]):
         timetable = Timetable(
             name=name,
             stations=stations,
-            trains=[_train(ids[key], draft, uses) for key, draft in drafts.items()],
+            trains=[_train(ids[key], draft, uses, branched) for key, draft in drafts.items()],
             days={ids[key]: draft.days for key, draft in drafts.items()},
             workings=[(ids[a], ids[b]) for a, b in self.workings if a in ids and b in ids],
             settings=settings | {"costs": dict.fromkeys(kinds, BUILT_IN_CURVES["default"])},
-            every_loop=all(station.tracks for station in stations),
+            every_loop=known.pop("every_loop", True),
             rounded=True,
             open_passes=True,
             **known,
@@ -201,13 +202,14 @@ def _merged(calls: Iterable[Call]) -> Iterator[Call]:
         yield first
 
 
-def _train(name: str, draft: Draft, uses: Counter[str]) -> Train:
+def _train(name: str, draft: Draft, uses: Counter[str], branched: bool) -> Train:
+    """Build a train. Its passes with no time matter only in a network, where they show its way."""
     last = len(draft.calls) - 1
     with within(f"{draft.place}, train {quoted(name)}"):
         stops = [
             _stop(call, at == 0, at == last)
             for at, call in enumerate(draft.calls)
-            if call.timed or not call.passes
+            if call.timed or branched or not call.passes
         ]
         return Train(
             name,
@@ -221,7 +223,7 @@ def _train(name: str, draft: Draft, uses: Counter[str]) -> Train:
 def _stop(call: Call, first: bool, last: bool) -> Stop:
     arrival, departure, dwell = call.arrival, call.departure, call.dwell
     if not call.timed:
-        return Stop(call.station, dwell=dwell)
+        return Stop(call.station, passes=True) if call.passes else Stop(call.station, dwell=dwell)
     leaves = start_of(call)
     stands = arrival is not None and arrival < leaves
     if first and not stands:

@@ -15,8 +15,6 @@ from linectl.formats.inference.published import PublishedLink, PublishedStation
 from linectl.model import Case, InputError, LinkClosure, values
 from linectl.model.errors import quoted, within
 
-_NOT_PASSED = 0  # a station's direction; 1 is down, 2 is up and 3 is both
-
 _Pair = tuple[str, str]
 
 
@@ -70,8 +68,7 @@ def read(document: object, name: str, options: Options) -> Imported:
     lines = [line for line in lines if line.text("name") in named] or lines
     options = options._replace(routes=[route for route in options.routes if not titles.get(route)])
     trains = root.records("trains")
-    called = {row.text("zhanming") for train in trains for row in train.records("timetable")}
-    stations, links = _network(lines, called)
+    stations, links = _network(lines)
     losses: dict[_Pair, int] = {}
     for line in lines:
         losses |= _stop_losses(
@@ -92,23 +89,17 @@ def read(document: object, name: str, options: Options) -> Imported:
         settings={"stop_loss": usual},
     )
     if closures := [closure for line in lines for closure in _closures(line, imported.case)]:
-        return imported._replace(case=imported.case.replace(closures=dict.fromkeys(closures)))
+        return imported._replace(case=imported.case.replace(closures=[*dict.fromkeys(closures)]))
     return imported
 
 
-def _network(
-    lines: list[_Record], called: set[str]
-) -> tuple[dict[str, PublishedStation], list[PublishedLink]]:
+def _network(lines: list[_Record]) -> tuple[dict[str, PublishedStation], list[PublishedLink]]:
     stations: dict[str, PublishedStation] = {}
     links: dict[frozenset[str], PublishedLink] = {}
-    unused = []
     for line in lines:
         way: dict[str, _Record] = {}
         for row in line.records("stations"):
             name, tracks, km = row.name("zhanming"), row.texts("tracks"), row.number("licheng")
-            if row.get("direction") == _NOT_PASSED and name not in called:
-                unused.append(name)
-                continue
             with within(row.place):
                 if way.setdefault(name, row) is not row:
                     raise InputError(f"station {quoted(name)} is listed twice")
@@ -117,8 +108,6 @@ def _network(
         for ends in pairwise(way):  # prevSingle is false unless somebody has set it
             double = False if way[ends[1]].get("prevSingle") is True else None
             links.setdefault(frozenset(ends), PublishedLink(ends, double))
-    if unused:
-        warn(f"left out stations that the file marks as passed by no train: {listed(unused)}")
     return stations, list(links.values())
 
 
@@ -154,7 +143,7 @@ def _draft(
 ) -> Draft:
     rows = train.records("timetable")
     way = [_station(row.name("zhanming"), stations) for row in rows]
-    calls = []
+    calls: list[Call] = []
     for row, (station, after) in zip(rows, pairwise([*way, ""]), strict=True):
         arrival, departure = row.time("ddsj"), row.time("cfsj")
         passes = arrival == departure and row.get("business") is not True

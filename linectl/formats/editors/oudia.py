@@ -5,16 +5,12 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import groupby, pairwise
 
-from linectl.formats.common import day_codes
-from linectl.formats.common.cells import Names
-from linectl.formats.common.day_codes import DAILY
 from linectl.formats.common.imported import Imported, Options
 from linectl.formats.common.notices import listed, warn
-from linectl.formats.editors import drafts, oudia_text
+from linectl.formats.editors import drafts, oudia_days, oudia_text
 from linectl.formats.editors.drafts import Call, Draft, Drafts
 from linectl.formats.editors.oudia_text import Node
-from linectl.formats.inference.days import chosen
-from linectl.formats.inference.published import Days, PublishedStation
+from linectl.formats.inference.published import PublishedStation
 from linectl.model import InputError
 from linectl.model.errors import quoted, within
 
@@ -30,21 +26,17 @@ def read(data: bytes, file_name: str, name: str, options: Options) -> Imported:
     if line is None:
         raise InputError("it has no line: no Rosen follows FileType")
     names, stations = _stations(line)
-    timetable, options = _timetable(line, options)
+    timetable, options = oudia_days.timetable_of(line, options)
     with within(line.place("KitenJikoku")):
         found = Drafts[Node](_time(line.get("KitenJikoku")) or 0)
     kinds = [kind.get("Syubetsumei") for kind in line.all("Ressyasyubetsu")]
-    days = day_codes.parse(timetable.get("DiaName")) or DAILY
-    withdrawn, unread, tracks = [], [], {}
+    withdrawn, tracks = [], {}
     for direction, way in ("Kudari", names), ("Nobori", names[::-1]):
         for train in (t for group in timetable.all(direction) for t in group.all("Ressya")):
-            number, remark = train.get("Ressyabangou"), train.get("Bikou")
+            number = train.get("Ressyabangou")
             if train.get("Canceled") == "1":
                 withdrawn.append(number or train.place())
                 continue
-            own = day_codes.parse(remark)
-            if own is None and re.search("運休|運転|日", remark):
-                unread.append(f"{number or train.place()} ({quoted(remark)})")
             kind = train.index("Syubetsu", len(kinds)) if kinds else None
             title = train.get("Ressyamei") and train.get("Ressyamei") + train.get("Gousuu")
             calls = list(_calls(train, way))
@@ -54,21 +46,28 @@ def read(data: bytes, file_name: str, name: str, options: Options) -> Imported:
                 number,
                 [call for call, _ in calls],
                 "" if kind is None else kinds[kind],
-                Days(days if own is None else days & own),
+                oudia_days.days_of(train, timetable),
                 [title],
             )
             found.add(train, draft)
     if withdrawn:
         warn(f"left out trains that the file marks as cancelled: {listed(withdrawn)}")
-    if unread:
-        warn(f"taken to run on every day, whatever their remarks say: {listed(unread)}")
+    oudia_days.drop_variants(found.trains)
     found.workings += _workings(line, found.trains, tracks)
     order = [station for station, _ in groupby(names)]
     links, index = found.neighbours(), {station: at for at, station in enumerate(order)}
     steps = (abs(index[one] - index[other]) for one, other in (link.between for link in links))
     branched = len(order) > len(stations) or any(step != 1 for step in steps)
     name = line.get("Rosenmei") or name
-    return found.imported(name, stations, options, links=links, branched=branched, lone_times=True)
+    return found.imported(
+        name,
+        stations,
+        options,
+        links=links,
+        branched=branched,
+        lone_times=True,
+        every_loop=all(station.tracks for station in stations),  # else it copies a public timetable
+    )
 
 
 def _stations(line: Node) -> tuple[list[str], list[PublishedStation]]:
@@ -86,31 +85,6 @@ def _stations(line: Node) -> tuple[list[str], list[PublishedStation]]:
             stations.setdefault(name, drafts.station(name, labels))
         names.append(name)
     return names, list(stations.values())
-
-
-def _timetable(line: Node, options: Options) -> tuple[Node, Options]:
-    """Return the timetable that --day names, or else the first that is for the day."""
-    every = list(line.all("Dia"))
-    filled = [dia for dia in every if any(group.children for group in dia.children)]
-    if not filled:
-        raise InputError("it yields no trains: it has a line, but no timetable (Dia) with trains")
-    titles = {dia.get("DiaName"): dia for dia in filled[::-1]}
-    others = listed(quoted(dia.get("DiaName")) for dia in filled)
-    if options.day and (title := Names(titles).get(options.day)) is not None:
-        return titles[title], options._replace(day=None)
-    try:
-        weekday = chosen(options)[1]
-    except InputError as error:
-        raise InputError(f"{error}. --day also takes a timetable's name: {others}") from None
-    days = [day_codes.parse(dia.get("DiaName")) for dia in filled]
-    fitting = [dia for dia, own in zip(filled, days, strict=True) if own and weekday in own]
-    fitting += [dia for dia, own in zip(filled, days, strict=True) if not own or weekday is None]
-    if not fitting:
-        raise InputError(f"no timetable is for that day. Give --day one of their names: {others}")
-    if filled[1:]:
-        title = quoted(fitting[0].get("DiaName"))
-        warn(f"read the timetable {title}. --day takes the name of any: {others}")
-    return fitting[0], options
 
 
 def _time(text: str) -> int | None:

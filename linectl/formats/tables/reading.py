@@ -11,25 +11,22 @@ from linectl.formats.common.imported import Imported, Options
 from linectl.formats.common.notices import listed, warn
 from linectl.formats.common.sheets import Sheet
 from linectl.formats.inference import published, stage
-from linectl.formats.tables.columns import HEADERS, Entry, entries, heading
+from linectl.formats.tables.columns import HEADERS, Entry, entries
 from linectl.formats.tables.printed import layout
 from linectl.formats.tables.printed.trains import Printed
 from linectl.formats.tables.restrictions import COLUMNS, LeftOut, Restrictions
+from linectl.formats.tables.settings import Settings
 from linectl.formats.tables.sheet_kinds import Found, holds_timetable
 from linectl.formats.tables.stations import split_list
 from linectl.formats.tables.timetable import OPTIONAL, REQUIRED, Timetable
-from linectl.model import Case, InputError, Piece, Position, Station, Stop, Train
+from linectl.model import Case, InputError, Piece, Position, Train
 from linectl.model.cost import BUILT_IN_CURVES
-from linectl.model.errors import quoted, suggestion, within
+from linectl.model.errors import quoted, within
 
-FORMAT = "linectl-tables/1"
-DURATIONS = ("headway", "station_headway", "min_dwell", "arrival_gap", "stop_loss")
 TRAIN_COLUMNS = (
     *("name", "aliases", "weight", "cost", "length", "stop_loss", "cancel_cost"),
     *("delay", "station", "arrived", "departed", "track"),
 )
-
-_ANY_CASE = [Station("A", 1), Station("B", 1)], [Train("1", [Stop("A", None, 0), Stop("B", 1)])]
 
 T = TypeVar("T")
 
@@ -55,15 +52,10 @@ def from_text(data: bytes, file_name: str, options: Options) -> Imported:
 class _Reader:
     def __init__(self, found: Found, options: Options) -> None:
         self._named, self._stations = found.named, found.stations
-        self._settings = self._read_settings()
-        self._exact = "format" in self._settings
-        if (
-            "date" in self._settings
-            and options.date is None
-            and options.day is None
-            and found.pages
-        ):
-            options = options._replace(date=self._setting("date"))
+        self._settings = Settings(self._rows("settings", ("setting", "value"), ()))
+        self._exact = self._settings.exact
+        if found.pages and options.date is None and options.day is None:
+            options = options._replace(date=self._settings.values.get("date"))
         self._options = options
         self._costs = self._read_costs()
         self._curves = Names([*BUILT_IN_CURVES, *self._costs])
@@ -102,8 +94,10 @@ class _Reader:
         if self._stations.by_id:
             with within(self._stations.label):
                 reversals.check_line_order(trains, self._stations.index)
-        settings = {key: self._setting(key) for key in self._settings if key != "format"}
-        settings["costs"] = self._costs
+        settings: dict[str, Any] = {**self._settings.values, "costs": self._costs}
+        if row := self._settings.now:
+            with row:
+                settings["now"] = self._timetable.time(row, "value")
         label = settings.pop("name", None if self._exact else name)
         if self._exact and not self._stations.open and not any(self._options):
             imported = Imported(self._as_stated(trains, label, settings))
@@ -115,7 +109,11 @@ class _Reader:
         """Build the case of tables that linectl wrote, in which nothing is left to infer."""
         line = self._stations
         trains, turnarounds = reversals.split(trains, line.index)
-        settings |= {"double_track": line.double, "links": line.links, "turnarounds": turnarounds}
+        settings |= {
+            "double_track": line.double,
+            "links": line.links.values(),
+            "turnarounds": turnarounds,
+        }
         return Case(line.by_id.values(), trains, name=name, **settings)
 
     def _published(
@@ -128,10 +126,9 @@ class _Reader:
         links = [published.PublishedLink(ends) for ends in line.neighbours or ()]
         is_public = not line.by_id or (bool(printed.rows) and self._timetable.lone_times)
         if line.by_id:
-            stated = {frozenset(link.between): link for link in line.links}
             for ends in pairwise(line.index):
-                link = stated.get(frozenset(ends))
-                blocks = link.blocks if link else None if is_public and not stated else 1
+                link = line.links.get(frozenset(ends))
+                blocks = link.blocks if link else None if is_public and not line.links else 1
                 double = ends in line.double
                 headway = link.headway if link else None
                 links.append(published.PublishedLink(ends, double, blocks, headway))
@@ -176,37 +173,6 @@ class _Reader:
         if self._left_out:
             warn(f"skipped rows about what is left out of the case: {listed(self._left_out)}")
         return disturbance.with_delays(case, delays)  # type: ignore[arg-type]
-
-    def _setting(self, key: str) -> Any:
-        row = self._settings[key]
-        with row:
-            if key == "now":
-                return self._timetable.time(row, "value")
-            if key == "date":
-                return cells.date(row.cell("value"), key).isoformat()
-            value = row.seconds("value") if key in DURATIONS else row.text("value")
-            setting: dict[str, Any] = {key: value}
-            Case(*_ANY_CASE, **setting)  # refuses a bad value here, where its place is known
-            return value
-
-    def _read_settings(self) -> dict[str, Entry]:
-        keys = ("format", "name", "date", "timezone", "now", *DURATIONS)
-        settings: dict[str, Entry] = {}
-        for row in self._rows("settings", ("setting", "value"), ()):
-            with row:
-                key, unit = heading(row.cell("setting"), keys)
-                if key not in keys:
-                    hint = suggestion(key, keys) or f" The settings are {', '.join(keys)}."
-                    raise InputError(f"unknown setting {cells.shown(row.cell('setting'))}.{hint}")
-                if key in settings:
-                    raise InputError(f"{key} is set twice")
-                if key == "format" and cells.fold(row.text("value")) != FORMAT:
-                    raise InputError(f"format must be {FORMAT}, not {quoted(row.text('value'))}")
-                if "value" in row:
-                    settings[key] = Entry(
-                        row.place, row.cells, {"value": unit or row.unit("value")}
-                    )
-        return settings
 
     def _read_costs(self) -> dict[str, list[Piece]]:
         costs: dict[str, list[Piece]] = {}

@@ -29,7 +29,7 @@ class Stations:
         self.by_id: dict[str, Station] = {}  # empty without a stations table
         self.open = set(ids)  # those whose tracks are not stated
         self.double: list[tuple[str, str]] = []
-        self.links: list[Link] = []
+        self.links: dict[frozenset[str], Link] = {}
         self.neighbours: list[tuple[str, str]] | None = None  # given if the ids are in no order
 
     @classmethod
@@ -78,9 +78,9 @@ class Stations:
     def _add_link(self, ends: tuple[str, str], blocks: float | None, headway: int | None) -> None:
         if abs(self.index[ends[0]] - self.index[ends[1]]) != 1:
             raise InputError(f"{quoted(ends[0])} and {quoted(ends[1])} are not neighbours")
-        if any(set(link.between) == set(ends) for link in self.links):
+        if frozenset(ends) in self.links:
             raise InputError(f"the link from {quoted(ends[0])} to {quoted(ends[1])} is given twice")
-        self.links.append(Link(ends, 1 if blocks is None else blocks, headway))  # type: ignore[arg-type]
+        self.links[frozenset(ends)] = Link(ends, 1 if blocks is None else blocks, headway)  # type: ignore[arg-type]
 
     def published(self, name: str) -> PublishedStation:
         station = self.by_id.get(name)

@@ -10,6 +10,7 @@ from linectl.formats.common.cells import DAY, Cell, Names
 from linectl.formats.common.notices import listed, warn
 from linectl.formats.common.sheets import Sheet
 from linectl.formats.tables.columns import Entry, header_of
+from linectl.formats.tables.night import night_trains
 from linectl.formats.tables.printed import marks
 from linectl.formats.tables.stations import Stations
 from linectl.model import InputError, Stop, clock
@@ -252,30 +253,6 @@ def _span(calls: list[_Call]) -> tuple[int, int]:
 
 
 def _move_night_trains(calls: dict[str, list[_Call]]) -> None:
-    """Move the trains that start after midnight to the end of a day that runs through it.
-
-    The day begins after its longest pause. Where that pause is under twelve hours, as in a whole
-    day's timetable, the early trains must also be listed after a later one.
-    """
-    spans = {train: _span(way) for train, way in calls.items() if _events(way)}
-    if not spans:
-        return
-    ordered = sorted(spans.values())
-    pause, begins, busy = 0, 0, ordered[0][1]
-    for start, end in ordered[1:]:
-        if start - busy > pause:
-            pause, begins = start - busy, start
-        busy = max(busy, end)
-    overnight = ordered[0][0] + DAY - busy
-    early = [train for train, (start, _) in spans.items() if start < begins]
-    if pause <= max(overnight, 3600) or overnight > 3 * 3600:
-        return
-    if pause < _HALF_DAY and (early == list(spans)[: len(early)] or begins - pause > 4 * 3600):
-        return
-    for train in early:
+    for train in night_trains({train: _span(way) for train, way in calls.items() if _events(way)}):
         for call in calls[train]:
             call.times.update({key: time + DAY for key, time in call.times.items()})
-    warn(
-        f"taken to run after midnight, at the end of the day: {listed(early)}. "
-        "Write times from 24:00 on to say so yourself"
-    )

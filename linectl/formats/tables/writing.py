@@ -9,8 +9,9 @@ from linectl.formats.common import cells, files, sheets
 from linectl.formats.common.bundle import Bundle
 from linectl.formats.common.sheets import Clock, Grid, Value, optional_clock
 from linectl.formats.tables import sheet_kinds, stations, timetable
-from linectl.formats.tables.reading import DURATIONS, FORMAT, TRAIN_COLUMNS
+from linectl.formats.tables.reading import TRAIN_COLUMNS
 from linectl.formats.tables.restrictions import COLUMNS
+from linectl.formats.tables.settings import DURATIONS, FORMAT
 from linectl.model import (
     CancelPin,
     Case,

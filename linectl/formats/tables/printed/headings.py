@@ -1,22 +1,20 @@
-"""What the rows above a table say of its columns: trains, their days, am or pm, distances."""
+"""What the rows above a table say of its columns: trains, their days, and am or pm."""
 
 import re
-from itertools import pairwise
+from collections import Counter
+from itertools import takewhile
 
 from attrs import define, field
 
 from linectl.formats.common import cells, day_codes
 from linectl.formats.common.cells import Cell
 from linectl.formats.common.day_codes import DAILY, Weekdays
-from linectl.formats.common.notices import listed
 from linectl.formats.common.sheets import Row
-from linectl.formats.tables.columns import heading
 from linectl.formats.tables.printed import marks
+from linectl.formats.tables.printed.contents import Contents
 from linectl.formats.tables.printed.layout import Table
 from linectl.formats.tables.printed.page import Page, at, kind_of
-from linectl.model import InputError
 
-KM_PER_MILE = 1.609344
 _HALF = re.compile(r"\b(?:([ap])\.? ?m\b\.?|noon|night|midnight|mdt)", re.IGNORECASE)
 
 
@@ -28,7 +26,7 @@ class Heading:
     number: str = ""
     days: Weekdays = DAILY
     halves: dict[int, bool] = field(factory=dict)  # by row: whether the times below it are pm
-    dwell_unit: int | None = None
+    dwell: tuple[int, int | None] | None = None  # its column, and the seconds in its unit
 
     @property
     def column(self) -> int:
@@ -44,84 +42,47 @@ class Headings:
 
     def __init__(self, page: Page, table: Table, titles: dict[int, Weekdays]) -> None:
         self._page, self._table = page, table
-        self.km: dict[str, float] = {}
-        columns = self._time_columns()
+        contents = Contents(page, table)
+        self.km, columns = contents.km, [k for k in contents.timed if k not in contents.dwells]
         rows = table.above
-        self._events = next((row for row in rows[::-1] if _gives_events(row, columns)), None)
+        self._events = next(
+            (row for row in rows[::-1] if _gives_events(row, [*columns, *contents.dwells])), None
+        )
         self._labels = set(range(min(columns, default=0))) | {table.column}
         if self._events:
-            headed = (k for k, cell in enumerate(self._events.cells) if marks.event(cell))
+            headed = (
+                k
+                for k, cell in enumerate(self._events.cells)
+                if marks.event(cell) not in (None, "dwell")
+            )
             columns = sorted({*columns, *headed} - {table.column})
             self._labels -= set(columns)
         self._numbers = self._number_row(columns)
+        if self._numbers and not self._events:  # a train may have a number, and no times
+            idle = (k for k, cell in enumerate(self._numbers.cells) if re.search(r"\d", str(cell)))
+            columns = sorted(
+                {*columns, *idle} - self._labels - contents.others - contents.dwells.keys()
+            )
         self.trains = self._group(columns)
         self._name_trains()
-        banners = [row for row in rows if self._banner(row, titles)]
+        for train in self.trains:  # a dwell column follows its train's times, or serves them all
+            own = max(train.events) + 1
+            shared = list(contents.dwells) if len(contents.dwells) == 1 and not self._events else []
+            for column in [own] if own in contents.dwells else shared:
+                train.dwell = column, contents.dwells[column]
+        for column in contents.dwells.keys() - {t.dwell[0] for t in self.trains if t.dwell}:
+            page.tell("skipped as dwells of no train", page.column(column))
+        banners = {row.number for row in rows if self._banner(row, titles)}
         above = [number for number in titles if number < table.lines[0].row.number]
         for train in self.trains:
             if above and train.days == DAILY:
                 train.days = titles[max(above)]
         for row in (*rows, *table.notes):
-            if row not in banners:
-                self._qualify(row, is_title=row in rows)
-
-    def _time_columns(self) -> list[int]:
-        """Return the columns that hold times, and read or tell the others."""
-        page, table = self._page, self._table
-        filled: dict[int, list[tuple[str, Cell]]] = {}
-        for line in table.lines:
-            for column, cell in enumerate(line.row.cells):
-                if column != table.column and not marks.is_blank(cell) and not marks.event(cell):
-                    filled.setdefault(column, []).append((line.station, cell))
-        columns = list[int]()
-        for column, found in sorted(filled.items()):
-            above = [at(row, column) for row in table.above if at(row, column) != ""]
-            kind = kind_of(above[-1]) if above else None
-            kind = kind or next((k for k in map(kind_of, above) if k in ("km", "miles")), None)
-            dwell = any(marks.event(cell) == "dwell" for cell in above)
-            if not dwell and kind is None and not above and _are_distances(found):
-                page.tell("skipped as distances in no stated unit", page.column(column))
-            elif kind in ("km", "miles"):
-                if not columns and not self.km:
-                    self._read_distances(found, kind)
-            elif kind == "note" or not any(re.search(r"\d|^[#=]", cells.text(c)) for _, c in found):
-                page.tell("skipped as notes", f"{page.column(column)} ({cells.shown(found[0][1])})")
-            else:
-                if not dwell:
-                    self._refuse_ids(column)
-                columns.append(column)
-        return columns
-
-    def _read_distances(self, found: list[tuple[str, Cell]], unit: str) -> None:
-        parts = {"¼": ".25", "½": ".5", "¾": ".75"}
-        for station, cell in found:
-            typed = re.sub(" ?([¼½¾])", lambda part: parts[part[1]], cells.text(cell))
-            try:
-                distance = cells.number(typed, unit)
-            except InputError:
-                self._page.tell("skipped distances that are no numbers", cells.shown(cell))
-            else:
-                self.km[station] = round(distance * KM_PER_MILE, 3) if unit == "miles" else distance
-
-    def _refuse_ids(self, column: int) -> None:
-        """Refuse a column that mostly stays the same from station to station, as no times do."""
-        table = self._table
-        moves = [
-            (at(one.row, column), at(other.row, column))
-            for one, other in pairwise(table.lines)
-            if one.station != other.station
-        ]
-        same = sum(one == other and bool(re.search(r"\d", cells.text(one))) for one, other in moves)
-        if same > max(len(moves) / 2, 1):
-            header = (table.above or [table.lines[0].row])[-1]
-            raise InputError(
-                f"{self._page.label}: {self._page.column(column)} holds no times. If there is a "
-                "row for each stop, the table needs columns headed train, station, arrival and "
-                f"departure. Row {header.number} has {listed(map(cells.shown, header.cells))}"
-            )
+            if row.number not in banners and row.number not in page.legend_rows:
+                self._qualify(row, is_title=row.number < table.lines[0].row.number)
 
     def _kind(self, row: Row) -> str | None:
-        kinds = [kind_of(at(row, column)) for column in sorted(self._labels, reverse=True)]
+        kinds = [kind_of(at(row, column)) for column in (self._table.column, *sorted(self._labels))]
         return next((kind for kind in kinds if kind not in (None, "km", "miles")), None)
 
     def _split(self, cell: Cell) -> tuple[bool | None, Weekdays | None, str]:
@@ -129,7 +90,7 @@ class Headings:
         text = cells.text(cell)
         half = _HALF.search(text[:80])
         rest = _HALF.sub("", text).strip() if half else text
-        days = day_codes.parse(rest, self._page.six_day_week)
+        days = self._page.days(rest)
         if days is not None:
             rest = ""
         elif (words := rest.split())[1:] and day_codes.is_code(words[-1]):
@@ -142,7 +103,11 @@ class Headings:
         def words(row: Row, among: list[int]) -> set[str]:
             return {self._split(at(row, column))[2] for column in among} - {""}
 
-        rows = [row for row in self._table.above if row is not self._events]
+        rows = [
+            row
+            for row in self._table.above
+            if row is not self._events and row.number not in self._page.legend_rows
+        ]
         rows = [row for row in rows if self._kind(row) not in ("days", "note")]
         if labelled := [r for r in rows if self._kind(r) == "train" and words(r, columns)]:
             return labelled[-1]
@@ -150,6 +115,12 @@ class Headings:
         if events and len(set(events)) == len(events):  # one train, named by its block's title
             titled = [row for row in rows if words(row, sorted({*self._labels, *columns}))]
             return titled[-1] if titled else None
+
+        rows = [
+            row
+            for row in rows
+            if not all(len(word) == 1 and not word.isalnum() for word in words(row, columns))
+        ]
 
         def rank(row: Row) -> tuple[int, int]:
             found = words(row, columns)
@@ -159,7 +130,7 @@ class Headings:
             """Whether it is more than a sentence that starts over one of the columns."""
             found = words(row, columns)
             filled = sum(at(row, column) != "" for column in columns)
-            short = all(len(word.split()) < 3 for word in found)
+            short = all(len(word.split()) < min(len(found), 2) + 1 for word in found)
             return bool(found) and (short or filled * (3 if events else 1) >= len(columns))
 
         return max(filter(names_trains, rows[::-1]), key=rank, default=None)
@@ -177,14 +148,12 @@ class Headings:
             if not (
                 last
                 and event
-                and last.events.get(column - 1)
+                and (last.events.get(column - 1) or last.events.get(column - 2))
                 and event not in last.events.values()
                 and (not name or last.number in ("", name))
             ):
                 trains.append(last := Heading({}))
             last.events[column], last.number = event, last.number or name
-            if event == "dwell":
-                last.dwell_unit = heading(cell, ["dwell"])[1]
         return trains
 
     def _name_trains(self) -> None:
@@ -196,8 +165,8 @@ class Headings:
             trains[0].number = cells.text(next(titles, ""))
         for train in trains:
             train.number = cells.whole_id(self._split(train.number)[2])
-        numbers = [train.number for train in trains if train.number]
-        repeated = {number for number in numbers if numbers.count(number) > 1}
+        counts = Counter(train.number for train in trains if train.number)
+        repeated = [number for number, count in counts.items() if count > 1]
         labelled = self._kind(row) == "train"
         if any(not re.search(r"\d" if labelled else r"^\d", number) for number in repeated):
             self._numbers = None  # it gives their kind: Steam, Diesel, Steam
@@ -206,6 +175,8 @@ class Headings:
 
     def _banner(self, row: Row, titles: dict[int, Weekdays]) -> bool:
         """Read a row in which days such as "Sundays" head all the columns up to the next cell."""
+        if row.number in self._page.legend_rows:
+            return False
         if self._kind(row) in ("days", "note", "train") or row is self._events:
             return False
         found = {k: days for k, cell in enumerate(row.cells) if (days := self._title(k, cell))}
@@ -240,9 +211,9 @@ class Headings:
         if row is self._events:
             return
         kind, used = self._kind(row), False
-        for train in self.trains:
+        for train in takewhile(lambda train: train.column < len(row.cells), self.trains):
             for cell in (at(row, column) for column in train.events):
-                if marks.is_blank(cell) and (kind != "days" or cell in ("", "-")):
+                if cell in ("", "-", "–", "|", "..."):
                     continue
                 pm, days, rest = self._split(cell)
                 if kind == "days" and (digits := day_codes.numbered(rest)) is not None:
@@ -266,14 +237,6 @@ class Headings:
 
 def _gives_events(row: Row, columns: list[int]) -> bool:
     filled = [at(row, column) for column in columns if at(row, column) != ""]
-    return bool(filled) and all(map(marks.event, filled))
-
-
-def _are_distances(found: list[tuple[str, Cell]]) -> bool:
-    """Whether a column with no heading counts up from nought, or down to it, in plain numbers."""
-    typed = [cells.text(cell) for _, cell in found]
-    if not all(re.fullmatch(r"\d{1,4}(?:[.,]\d+)?", text) for text in typed):
-        return False
-    numbers = [float(text.replace(",", ".")) for text in typed]
-    ordered = numbers in (sorted(numbers), sorted(numbers, reverse=True))
-    return ordered and (min(numbers) == 0 or not all(marks.is_time(cell) for _, cell in found))
+    events = set(map(marks.event, row.cells)) - {None}
+    letter = len(events) == 1 and all(len(cells.text(cell)) == 1 for cell in filled)  # a footnote
+    return bool(filled) and not letter and all(map(marks.event, filled))

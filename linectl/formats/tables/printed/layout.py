@@ -7,13 +7,14 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from linectl.formats.common import cells
-from linectl.formats.common.cells import Cell, Names
+from linectl.formats.common.cells import DAY, Cell, Names
 from linectl.formats.common.sheets import Row
 from linectl.formats.tables.printed import marks
 from linectl.formats.tables.printed.page import Page, at, kind_of
 from linectl.model.errors import quoted, within
 
 _FOOTNOTE = re.compile(r"\s*(?:[(\[].*|[*†‡§¶#+¹²³]+|[ .…]{2,}| [xXR])$")
+_STAND = ("arrival", "departure")
 
 
 class Line(NamedTuple):
@@ -98,7 +99,7 @@ class _Strip:
                 continue
             if not table.lines:
                 table.above.extend(gap)
-            elif gap and self._starts_table(table.lines[-1], gap, line, seen):
+            elif self._starts_table(table, gap, line, seen):
                 notes = self._footnotes(table.lines[-1].row, gap)
                 yield table._replace(notes=table.notes + notes)
                 table, seen = Table(self._column, gap[len(notes) :], [], []), set()
@@ -128,21 +129,23 @@ class _Strip:
             return Line(row, station, event)
         if not table.lines or (label != "" and not marks.event(label)):
             return None
+        words = any(not marks.is_blank(cell) and not marks.event(cell) for cell in others)
+        if words and label != "" and not self._has_numbers(row):  # "a  Arrives earlier"
+            return None
         last = table.lines[-1]
         next_row = row.number == last.row.number + 1
+        departs = marks.event(label) or len(events) == 1 or (next_row and self._follows(row, last))
         if any(map(marks.is_clock, others)) or (
-            not any(map(self._is_header, gap))
-            and (marks.event(label) or len(events) == 1 or (next_row and self._follows(row, last)))
+            departs and not any(map(self._is_header, gap[-20:]))
         ):
             return Line(row, last.station, marks.event(label) or event)
         return None
 
     def _follows(self, row: Row, last: Line) -> bool:
         """Whether a row of bare numbers, with no label, gives departures for the row above."""
-        pairs = [(at(last.row, k), cell) for k, cell in enumerate(row.cells) if marks.is_time(cell)]
-        pairs = [pair for pair in pairs if marks.is_time(pair[0])]
-        stands = (_seconds(other) - _seconds(one) for one, other in pairs)
-        return self._page.bare and bool(pairs) and all(abs(stand) < 1800 for stand in stands)
+        pairs = ((_seconds(at(last.row, k)), _seconds(cell)) for k, cell in enumerate(row.cells))
+        stands = [(b - a) % DAY for a, b in pairs if a is not None and b is not None]
+        return self._page.bare and bool(stands) and all(min(s, DAY - s) < 1800 for s in stands)
 
     def _is_header(self, row: Row) -> bool:
         others, kind = self._others(row), self._kind(row)
@@ -151,16 +154,22 @@ class _Strip:
             or sum(marks.event(cell) is not None for cell in others) > 1
         ):
             return True
-        numbers = any(re.search(r"\d", cells.text(cell)) for cell in others)
-        return numbers and at(row, self._column) == "" and kind is None
+        return at(row, self._column) == "" and kind is None and self._has_numbers(row)
 
-    def _starts_table(self, last: Line, gap: list[Row], line: Line, seen: set[str]) -> bool:
+    def _has_numbers(self, row: Row) -> bool:
+        return any(re.search(r"\d", cells.text(cell)) for cell in self._others(row))
+
+    def _starts_table(self, table: Table, gap: list[Row], line: Line, seen: set[str]) -> bool:
+        last = table.lines[-1]
+        parted = line.row.number - last.row.number > len(gap) + 1  # by an empty row
+        if not gap:  # under train numbers, it is their way back
+            turns = parted and line.station == last.station and line.event != "arrival"
+            return turns and not any(map(self._has_numbers, table.above))
         if any(map(self._is_header, gap)):
             return True
         if all(self._kind(row) == "note" for row in gap):
             return False
         departs = line.station == last.station and (last.event, line.event) == _STAND
-        parted = line.row.number - last.row.number > len(gap) + 1  # by an empty row
         if departs and not parted:
             return False
         return line.station in seen or (parted and any(map(self._others, gap)))
@@ -193,9 +202,6 @@ class _Strip:
             raise self._page.error(row, f"station {quoted(label)} is not in {self._source}.{hint}")
 
 
-_STAND = ("arrival", "departure")
-
-
-def _seconds(cell: Cell) -> int:
-    reading = marks.read(cell)
-    return reading.times[0].seconds if reading and reading.times else 0
+def _seconds(cell: Cell) -> int | None:
+    reading = None if marks.is_blank(cell) else marks.read(cell, bare=True)
+    return reading.times[0].seconds if reading and reading.times else None

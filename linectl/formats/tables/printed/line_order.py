@@ -19,8 +19,9 @@ def listings(page: Page) -> list[list[str]]:
         (k, name) for row in timed for k, cell in enumerate(row.cells) if (name := _name(cell))
     }
     counts = Counter(column for column, _ in named)
-    most = max(counts.values(), default=0)
-    columns = sorted(column for column, count in counts.items() if count > max(most // 2, 1))
+    main = max(sorted(counts), key=counts.__getitem__, default=None)
+    listed_there = {name for column, name in named if column == main}
+    columns = sorted({k for k, name in named if name in listed_there and counts[k] > 1})
     served = {name for column, name in named if column in columns}
     found: list[list[str]] = []
     for column, rows in layout.strips(page, columns) if columns else ():

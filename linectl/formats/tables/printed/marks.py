@@ -119,10 +119,8 @@ def _pair(one: str, other: str) -> Reading | None:
 
 
 def _plain(cell: Cell) -> Time | None:
-    if re.fullmatch(
-        "[0-9][0-5][0-9]", cells.text(cell)
-    ):  # 0835, in a cell that took it for a number
-        cell = f"{cells.text(cell)[0]}:{cells.text(cell)[1:]}"
+    if bare := re.fullmatch(r"(\d)([0-5]\d)|(\d\d?)([0-5]\d ?[ap]m?)", cells.text(cell)):
+        cell = ":".join(filter(None, bare.groups()))  # 835 is 0835 in a number cell
     seconds = cells.day_fraction(cell, 5)
     try:
         seconds = cells.time(cell, "") if seconds is None else seconds
@@ -139,4 +137,5 @@ def _marked(text: str) -> Time | None:
     if not match or int(match[1]) > 47:
         return None
     seconds = match[4] or ("30" if match[5] else "00")
-    return _plain(f"{match[1]}:{match[3]}:{seconds}{(half[1] or half[2]) if half else ''}")
+    plain = f"{match[1]}:{match[3]}:{seconds}"
+    return (half and _plain(plain + (half[1] or half[2]))) or _plain(plain)

@@ -21,8 +21,10 @@ _LABELS = {
     "km": "distance dist chainage distanza entfernung",
     "miles": "mile mileage mi mls ml",
     "note": "notes remark remarks platform plat pl track tracks gleis voie binario operator class "
-    "type facilities from to origin destination",
+    "type facilities from to origin destination run_time running_time journey_time duration "
+    "minutes mins altitude height zone code fare",
 }
+_FOOTNOTE = re.compile(r"([A-Z]{1,3}|[a-z]|[^\w\s]{1,2})[\s=:–—-]+(.+)")
 _KIND = {word: kind for kind, words in _LABELS.items() for word in (kind, *words.split())}
 
 
@@ -50,10 +52,30 @@ class Page:
         self.rows = _turned(sheet.rows) if turned else sheet.rows
         every = {cell for row in self.rows[:300] for cell in row.cells}
         times = [cell for cell in every if marks.is_time(cell)]
-        numbers = sum(cells.text(cell).isdigit() for cell in times)
+        numbers = sum(bool(re.fullmatch(r"\d+[apm. ]*", cells.text(cell))) for cell in times)
         self.bare = numbers > 3 * sum(map(marks.is_clock, times))  # its times are like 835
         self.six_day_week = _has_six_day_week({c for c in every if isinstance(c, str)})
+        self.legend: dict[str, day_codes.Weekdays] = {}  # the page's own day codes
+        self.legend_rows = {row.number for row in self.rows if self._explains(row)}
         self._told: dict[str, list[str]] = defaultdict(list)
+
+    def _explains(self, row: Row) -> bool:
+        """Read a footnote such as "A = Saturdays only"."""
+        filled = [cells.text(cell) for cell in row.cells if cell != ""]
+        note = len(filled) < 4 and _FOOTNOTE.fullmatch(" ".join(filled)[:100])
+        if not note or kind_of(note[1]) or day_codes.is_code(note[2]):
+            return False
+        if (
+            day_codes.parse(note[0]) and len(note[1]) > 1 and not day_codes.is_code(note[1])
+        ):  # MO-FR
+            return False
+        days = day_codes.parse(note[2].rstrip("."), self.six_day_week)
+        if days is not None:
+            self.legend[note[1]] = days
+        return days is not None
+
+    def days(self, text: str) -> day_codes.Weekdays | None:
+        return self.legend.get(text) or day_codes.parse(text, self.six_day_week)
 
     def row(self, row: Row) -> str:
         return f"{'column' if self.turned else 'row'} {row.number}"
@@ -80,7 +102,8 @@ class Page:
         self.tell("skipped as notes", f"{self.row(row)} ({shown})")
 
     def skip_row(self, row: Row) -> None:
-        if filled := [cell for cell in row.cells if not marks.is_blank(cell)]:
+        filled = [cell for cell in row.cells if not marks.is_blank(cell)]
+        if filled and row.number not in self.legend_rows:
             self.skip(row, filled[0])
 
     def report(self) -> None:

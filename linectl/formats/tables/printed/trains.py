@@ -20,7 +20,7 @@ from linectl.formats.tables.printed.headings import Heading, Headings
 from linectl.formats.tables.printed.page import Page, at
 from linectl.model import InputError, clock
 from linectl.model.errors import quoted, within
-from linectl.model.limits import MAX_TRAINS
+from linectl.model.limits import MAX_TRAINS, MAX_VISITS
 
 
 class _Call(NamedTuple):
@@ -35,6 +35,7 @@ class _Train(NamedTuple):
     heading: Heading
     calls: list[_Call]
     column: half_days.Column
+    marked: list[tuple[Row, Cell, int]]  # cells with marks, and the index of each one's time
 
     @property
     def place(self) -> str:
@@ -47,6 +48,8 @@ class Printed:
     def __init__(self, pages: Sequence[Page], names: Names, source: str, options: Options) -> None:
         self.km: dict[str, float] = {}
         trains = [train for page in pages for train in self._trains(page, names, source)]
+        for train in trains:
+            _tell_marks(train)
         days = [Days(train.heading.days) for train in trains]
         numbers = _numbers(trains)
         listed = [
@@ -65,20 +68,27 @@ class Printed:
         if len(words.strip(" -")) > 2 and (days := day_codes.parse(words.strip(" -"))):
             titles[0] = days
         tables: list[list[_Train]] = []
+        cells_read = count = 0
         for table in layout.tables(page, names, source):
             headings = Headings(page, table, titles)
             if len(headings.km) > len(self.km):
                 self.km = headings.km
+            cells_read += len(headings.trains) * len(table.lines)
+            if cells_read > 2 * MAX_VISITS:
+                raise InputError(f"{page.label}: its tables span over {2 * MAX_VISITS:,} cells")
             found = [_column(page, table, heading) for heading in headings.trains]
             for train in found:
                 if not train.calls:
-                    where = page.column(train.heading.column)
-                    page.tell("skipped for having no times", where)
+                    number, where = train.heading.number, page.column(train.heading.column)
+                    page.tell(
+                        "skipped for having no times",
+                        f"{quoted(number)} in {where}" if number else where,
+                    )
             if not found:
                 for row in sorted([*table.above, *(line.row for line in table.lines)]):
                     page.skip_row(row)
             tables.append([train for train in found if train.calls])
-            if sum(map(len, tables)) > MAX_TRAINS:
+            if (count := count + len(tables[-1])) > MAX_TRAINS:
                 raise InputError(f"{page.label}: it has more trains than the limit, {MAX_TRAINS:,}")
         suspect = any(train.column.pm for trains in tables for train in trains)
         for trains in tables:
@@ -92,15 +102,18 @@ def _column(page: Page, table: layout.Table, heading: Heading) -> _Train:
     """Read one train's cells from the top down."""
     calls: list[_Call] = []
     column = half_days.Column([], {})
+    marked: list[tuple[Row, Cell, int]] = []
     halves = sorted(heading.halves.items(), reverse=True)
     for line in table.lines:
         if not calls or calls[-1].station != line.station:
             calls.append(_Call(line.row, line.station, [], []))
         while halves and halves[-1][0] < line.row.number:
             column.pm[len(column.times)] = halves.pop()[1]
+        if heading.dwell and not marks.is_blank(cell := at(line.row, heading.dwell[0])):
+            calls[-1].dwells.append(cell)
         for place, event in heading.events.items():
             cell, event = at(line.row, place), event or line.event
-            if marks.is_blank(cell) or marks.event(cell):
+            if (marks.is_blank(cell) or marks.event(cell)) and cell not in page.legend:
                 continue
             if event == "dwell":
                 calls[-1].dwells.append(cell)
@@ -113,13 +126,14 @@ def _column(page: Page, table: layout.Table, heading: Heading) -> _Train:
                     f"such as 08:05 or 08:05:30, not {cells.shown(cell)}"
                 )
             if reading.times:
-                _tell_marks(page, line.row, cell, reading)
+                if reading.marked:
+                    marked.append((line.row, cell, len(column.times)))
             elif reading.request:
                 calls[-1].times.append(("request", -1))
                 page.tell("request stops were taken as calls with no time", page.row(line.row))
             elif half := re.fullmatch(r"([ap])\.? ?m\.?", cells.fold(cells.text(cell))):
                 column.pm[len(column.times)] = half[1] == "p"
-            elif days := day_codes.parse(cells.text(cell), page.six_day_week):
+            elif days := page.days(cells.text(cell)):
                 heading.restrict(days)
             else:
                 page.skip(line.row, cell)
@@ -130,13 +144,14 @@ def _column(page: Page, table: layout.Table, heading: Heading) -> _Train:
     column.pm.pop(len(column.times), None)
     timed = [k for k, call in enumerate(calls) if any(index >= 0 for _, index in call.times)]
     kept = [call for call in calls[timed[0] : timed[-1] + 1] if call.times] if timed else []
-    return _Train(page, heading, kept, column)
+    return _Train(page, heading, kept, column, marked)
 
 
-def _tell_marks(page: Page, row: Row, cell: Cell, reading: marks.Reading) -> None:
-    if reading.marked:
-        times = "/".join(clock(time.seconds).removesuffix(":00") for time in reading.times)
-        page.tell("marks were passed over", f"{cells.shown(cell)} in {page.row(row)} is {times}")
+def _tell_marks(train: _Train) -> None:
+    for row, cell, index in train.marked:
+        time = clock(train.column.times[index].seconds)
+        time, where = time.removesuffix(":00"), train.page.row(row)
+        train.page.tell("marks were passed over", f"{cells.shown(cell)} in {where} is {time}")
 
 
 def _start(train: _Train) -> tuple[int, str]:
@@ -167,14 +182,14 @@ def _numbers(trains: list[_Train]) -> list[str]:
 
 
 def _rows(train: _Train, name: str) -> Iterator[Entry]:
-    times = train.column.times
+    times, unit = train.column.times, train.heading.dwell[1] if train.heading.dwell else None
     for call in train.calls:
         place = f"{train.page.place(call.row)}, train {quoted(name)}"
         timed = [(event, times[index]) for event, index in call.times if index >= 0]
         with within(place):
             given = _times(timed)
             if timed and call.dwells and call is not train.calls[0] and call is not train.calls[-1]:
-                given |= _with_dwell(timed, call.dwells[0], train.heading.dwell_unit)
+                given |= _with_dwell(timed, call.dwells[0], unit)
         if "arrival" in given:
             given.pop("time", None)
         yield Entry(place, {"train": name, "station": call.station, **given}, {})
