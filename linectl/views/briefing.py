@@ -168,6 +168,8 @@ class Briefing:
             return self.verdict if plan is None else f"{self.verdict} Drawn as if nobody acts."
         if self.faults:
             return self.verdict
+        if self.overlay.summary:  # the plan's own status and cost are not those of the whole
+            return f"{self.overlay.claim} {self.delays}".lstrip()
         return f"{plan.status.capitalize()}: cost {amount(plan.cost or 0)}. {self.delays}"
 
     @property

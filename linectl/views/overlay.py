@@ -24,6 +24,7 @@ class Overlay(NamedTuple):
     buses: Sequence[Bus] = ()
     added: Sequence[str] = ()  # trains of the case that are not in the timetable
     paths: Sequence[PlannedTrain] = ()  # other paths on offer
+    claim: str = ""  # the outcome in a few words for the graph's heading, without the time taken
     summary: Sequence[str] = ()  # sentences, for the report
     # For the report too: title, headings (">" before one that is set to the right), and rows.
     tables: Sequence[tuple[str, Sequence[str], Sequence[Sequence[str]]]] = ()

@@ -57,7 +57,7 @@ def test_the_flags_give_the_case_that_a_file_would(source):
 
 
 @pytest.mark.parametrize(
-    "command", ["solve", "check", "convert", "study", "compare", "replay", "watch"]
+    "command", ["solve", "check", "convert", "study", "compare", "replay", "watch", "path"]
 )
 def test_every_command_that_reads_a_line_has_them(command):
     text = CliRunner().invoke(cli, [command, "--help"]).stdout

@@ -154,11 +154,13 @@ def test_a_recovery_and_extra_paths_are_drawn():
         buses=[Bus("C", "B", 10, 90)],
         added=["down"],
         paths=[PlannedTrain("path 2", stops)],
+        claim="Best recovery found.",
+        summary=["It took 2 s."],
     )
     briefing = Briefing(crossing(), planned(crossing(), MEET_AT_B), overlay=overlay)
     legend, texts = drawn(briefing)
     assert {"cancelled", "call lost", "turns short", "bus", "extra train", "other path"} <= legend
-    assert "path 2" in texts
+    assert {"path 2", "Best recovery found. Every train ends on time."} <= texts
     scene = Scene(briefing)
     assert (scene.buses[0].box, scene.short_turns[0].box) == ((10, 90, 2, 1), (200, 200, 2, 2))
     assert scene.span[1] > 400
