@@ -113,7 +113,8 @@ class Session:
                 if report.type in MOVES:
                     with suppress(InputError):  # it may need a train that was added with it
                         heard = taken(before, [{**report.given, "time": report.time}], heard).state
-            self.dispatcher.situation, self._asked = evolve(before, heard=heard), 0
+            if heard != before.heard:
+                self.dispatcher.situation = evolve(before, heard=heard)
             raise Refusal("not_saved", f"{error}. Send the report again") from None
         self.dispatcher.situation = after
 
@@ -193,7 +194,21 @@ def _stands_apart(line: object) -> bool:
 
 
 def _is_same(case: Case, saved: Case) -> bool:
-    """Whether two cases are one, but for what a source tells now that it did not when saved."""
-    if saved.date is None and saved.timezone is None:
-        case = case.replace(date=None, timezone=None)
-    return case.replace(name=saved.name) == saved
+    """Whether two cases are one. A reader may since have learnt to fill in names and dates."""
+    if None not in (case.date, saved.date) and case.date != saved.date:
+        return False
+    return _essence(case) == _essence(saved)
+
+
+def _essence(case: Case) -> Case:
+    """Return a case without what changes no plan."""
+    losses = any(visit.loss for route in case.routes for visit in route.visits)
+    trains = [
+        train.replace(
+            name=None,
+            aliases=(),
+            stops=[s.replace(estimated=False, passes=s.passes and losses) for s in train.stops],
+        )
+        for train in case.trains
+    ]
+    return case.replace(name=None, date=None, timezone=None, trains=trains)

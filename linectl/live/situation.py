@@ -95,9 +95,10 @@ class Situation:
             for intake in intakes
         ]
         priced = new.plan.cost is not None and self.plan.cost is not None
+        if self.heard is not self.state and not any(update.applied for update in updates):
+            updates[-1] = new.update(remarks, applied=True)  # sent again, after it was not saved
         updates[-1] = evolve(
             updates[-1],
-            applied=updates[-1].applied or (len(intakes) == 1 and state != self.state),
             changes=self._changes(new, planner.kept_orders),
             price=round((new.plan.cost or 0) - (self.plan.cost or 0), 9) if priced else None,
         )
