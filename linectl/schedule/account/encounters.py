@@ -34,12 +34,21 @@ class _Stay(NamedTuple):
 
 
 def timetable(case: Case, route: Route) -> tuple[PlannedStop, ...]:
-    """Return a train's scheduled times over its whole way, with the blanks interpolated."""
+    """Return a train's scheduled times over its whole way, with the blanks interpolated.
+
+    At an estimated stop they are the importer's reading: sooner in, or under a minute later out.
+    """
+    stops, reached = [], None
     visits = zip((*route.history, *route.visits), timetabled(route), strict=True)
-    return tuple(
-        PlannedStop(case.line.ids[visit.station], min(arrival, departure), departure, None)
-        for visit, (arrival, departure) in visits
-    )
+    for visit, (arrival, departure) in visits:
+        if (stop := visit.stop) and stop.estimated:
+            arrival = arrival if reached is None else min(arrival, reached)
+            if stop.not_before is not None and 0 < stop.not_before - departure < 60:
+                departure = stop.not_before
+        station = case.line.ids[visit.station]
+        stops.append(PlannedStop(station, min(arrival, departure), departure, None))
+        reached = departure + visit.run
+    return tuple(stops)
 
 
 def encounters(case: Case, rows: Rows, timetables: Rows) -> list[Encounter]:
