@@ -37,6 +37,7 @@ from linectl.solve import solve
 
 if TYPE_CHECKING:
     from linectl.decomposition.formulation.circulation import station_circulation
+    from linectl.live.codes import Refusal
     from linectl.live.dispatcher import Dispatcher, Update
     from linectl.live.replay.day import Replay, replay
     from linectl.model.area.control_area import Area
@@ -78,6 +79,7 @@ _LAZY = {
     "Paths": "recovery.results",
     "tune": "studies.tune.runs",
     "Tuning": "studies.tune.results",
+    "Refusal": "live.codes",
 }
 
 __version__ = "0.1.0"
@@ -109,6 +111,7 @@ __all__ = [
     "Position",
     "Progress",
     "Recovery",
+    "Refusal",
     "Replay",
     "ShortTurn",
     "SlowOrder",

@@ -7,11 +7,24 @@ from linectl.methods import RULES
 from linectl.rules_of_thumb.resolver import Resolver
 from tests.desk.enumeration import needless_waits, overruled_case
 from tests.support.brute_force import brute_force
-from tests.support.data import LINES, assert_outside_check, needs_data, optima
+from tests.support.data import assert_outside_check, needs_data, optima
 from tests.support.random_cases import random_case, seeds
 from tests.support.small_cases import crossing, line, train
 
-VALLEY = LINES / "valley"
+
+def dense(delays):
+    """An invented line with a train each way every 20 minutes. Delays are seconds by train."""
+    names = ["Lowmouth", "Millbrook", "Fern Halt", "Stonebridge", "Larkfield", "Highdale"]
+    up = [(None, 0), (6, 9), (13, 14), (18, 20), (27, 31), (37, None)]
+    down = [(None, 3), (9, 11), (18, 19), (23, 24), (28, 29), (35, None)]
+    trains = []
+    for number in range(6):
+        start, name = 7 * 3600 + 1200 * (number // 2), str(101 + number)
+        way, minutes = (names[::-1], down) if number % 2 else (names, up)
+        times = [[None if m is None else start + 60 * m for m in pair] for pair in minutes]
+        stops = [linectl.Stop(station, *pair) for station, pair in zip(way, times, strict=True)]
+        trains.append(linectl.Train(name, stops, delay=delays.get(name, 0)))
+    return Case(map(linectl.Station, names, (3, 2, 1, 2, 2, 3)), trains)
 
 
 def one_link(*trains, **options):
@@ -78,14 +91,14 @@ def test_priority_does_not_keep_a_late_train_waiting_all_day():
 
 def test_a_follower_waits_outside_a_loop_that_an_opposing_train_is_on_its_way_to():
     # 103 must not take the last track at Millbrook, beside 101, while 102 comes the other way.
-    plan = linectl.solve(linectl.read(VALLEY, delays={"102": 0}), "fcfs")
+    plan = linectl.solve(dense({"101": 780}), "fcfs")
     assert plan.train("102").stops[-1].arrival == 7 * 3600 + 35 * 60
     assert plan.cost == 6451
 
 
 def test_fcfs_holds_back_the_last_train_to_come_and_not_those_long_under_way():
     # Were 106 let on towards Stonebridge, four trains would have to stand aside for it.
-    case = linectl.read(VALLEY, delays={"101": 0, "102": 826, "103": 891, "104": 575})
+    case = dense({"102": 826, "103": 891, "104": 575})
     plan = linectl.solve(case, "fcfs")
     assert plan.train("102").stops[-1].arrival < plan.train("106").stops[-1].arrival
     assert plan.cost < 1.3 * 14_653  # the optimum
