@@ -196,17 +196,21 @@ def test_it_leads_with_what_to_do_and_ends_with_the_solver(visit, shown):
 def test_the_next_orders_name_the_track_the_meet_and_the_hold():
     case = crossing(delay=30)
     briefing = Briefing(case, linectl.solve(case), solved=True)
-    (station,) = (each for each in next_orders(briefing) if each.name == "B")
-    rows = {train.id: train.stops[1] for train in briefing.plan.trains}
-    held = next(wait for wait in briefing.account.waits if wait.station == "B")
-    (other,) = held.others
-    ends = {"up": "C", "down": "A"}
-    assert {order.text for order in station.orders} == {
-        f"{other} passes track {rows[other].track} for {ends[other]}, after meeting {held.train}",
-        f"{held.train} leaves track {rows[held.train].track} for {ends[held.train]}, "
-        f"held 30 s for {other} to cross",
-    }
-    assert {order.time for order in station.orders} == {130}
+    (wait,) = briefing.account.waits
+    held, (other,) = wait.train, wait.others
+    tracks = {train.id: train.stops[1].track for train in briefing.plan.trains}
+    told = {each.name: each.orders for each in next_orders(briefing)}
+    assert list(told) == ["B"]  # both have left their first stations by the time of the wait
+    assert told["B"][-1] == (
+        130,
+        f"{held} leaves track {tracks[held]}, held 30 s for {other} to cross",
+        True,
+        (held, other),
+    )
+    case = crossing()
+    told = {e.name: e.orders for e in next_orders(Briefing(case, linectl.solve(case), True))}
+    assert [order.text for order in told["A"]] == ["up leaves track 1 for C"]
+    assert re.fullmatch(r"down passes track \d after meeting up", told["B"][0].text)
 
 
 def test_on_a_phone_a_long_name_is_cut_at_its_end(visit, tmp_path):

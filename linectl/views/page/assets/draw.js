@@ -2,6 +2,7 @@
 
 const STEPS = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200];
 const MOST_DETAILED = 400; // trains in view; more get no labels, timetable or meets
+const LONGEST_NAME = 120; // pixels, of a train on its line
 const CELL = 7; // pixels; labels keep out of each other's cells
 
 function add(parent, tag, attributes = {}, text) {
@@ -83,7 +84,7 @@ function drawClock(frame) {
     const time = tick * minor, x = xOf(time);
     addLine(frame, time % major ? "minor" : "major", x, 0, x, view.height);
     const label = clock(time).slice(0, major < 60 ? undefined : -3);
-    const covered = data.now !== null && Math.abs(x - xOf(data.now)) < textWidth(`now ${label}${clock(data.now)}`) / 2;
+    const covered = data.now !== null && Math.abs(x - xOf(data.now)) < textWidth(`now ${label}${clock(data.now)}`) / 2 + 8;
     if (time % major === 0 && !covered) add(strip, "text", { x, y: 19, "text-anchor": "middle" }, label);
   }
   if (data.now !== null && inView(data.now, data.now)) addFlag(xOf(data.now), `now ${clock(data.now)}`);
@@ -111,7 +112,7 @@ function drawTrains(under, lines, detailed, taken) {
     add(group, "path", { class: "line", d });
     add(group, "path", { class: "reach", d });
     if (!detailed) continue;
-    labelTrain(group, train.label, points, taken);
+    labelTrain(group, shortened(train.name, LONGEST_NAME) + train.label.slice(train.name.length), points, taken);
     for (const station of view.open) {
       const call = callAt(train, station);
       if (call?.lane == null || !inView(call.arrival, call.departure)) continue;

@@ -1,0 +1,1 @@
+"""`linectl serve`: a Dispatcher behind an HTTP API, with a live desk in the browser."""

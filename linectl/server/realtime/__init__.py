@@ -1,0 +1,1 @@
+"""GTFS-Realtime both ways: trip updates polled into reports, and the plan published as such."""
