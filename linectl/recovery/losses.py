@@ -1,11 +1,11 @@
 """The calls that a changed service loses, their price, and the buses that serve them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from statistics import fmean
 
 from linectl.model import Case, Plan, Route, Visit, curve_cost
-from linectl.recovery.parts import Part, Parts
-from linectl.recovery.results import Bus, LostCall
+from linectl.recovery.parts import Parts, along
+from linectl.recovery.results import Bus, Gap, LostCall
 from linectl.schedule.disturbance.delays import timetabled
 
 LOST_CALL = 1200  # by default a lost call is as bad as one this many seconds late
@@ -57,10 +57,15 @@ def lost_share(route: Route, start: int, end: int, before: int | None = None) ->
     )
 
 
-def gaps(route: Route, parts: Sequence[Part]) -> Iterator[tuple[int, int]]:
-    """Yield each stretch of a train's way that these parts leave out."""
-    marks = [0, *(at for part in parts for at in part[1:]), calls(route)[-1]]
-    yield from ((a, b) for a, b in zip(marks[::2], marks[1::2], strict=True) if a < b)
+def gaps(case: Case, left: Parts, prices: Mapping[str, float]) -> Iterator[Gap]:
+    """Yield each stretch that the changed trains leave out."""
+    for name, parts in left.items():
+        route = case.ties.route(name)
+        way = [case.line.ids[visit.station] for visit in (*route.history, *route.visits)]
+        marks = [0, *(at for part in parts for at in part[1:]), len(way) - 1]
+        for start, end in zip(marks[::2], marks[1::2], strict=True):
+            if start < end:
+                yield Gap(name, way[start], way[end], prices[name] * lost_share(route, start, end))
 
 
 def lost_calls(case: Case, left: Parts) -> tuple[LostCall, ...]:
@@ -77,22 +82,25 @@ def lost_calls(case: Case, left: Parts) -> tuple[LostCall, ...]:
     return tuple(sorted(lost, key=lambda call: call.time))
 
 
-def buses(case: Case, left: Parts, changed: Case, plan: Plan) -> tuple[Bus, ...]:
-    """Return a bus for each stretch that a train does not run, by time."""
-    found, ids = [], case.line.ids
-    for route in case.routes:
-        name, way = route.train.id, (*route.history, *route.visits)
-        for start, end in gaps(route, left[name]) if name in left else ():
-            times, origin, goal = timetabled(route), way[start].station, way[end].station
-            leaves = plan.train(name).stops[-1].arrival if start else times[0][1]
-            leaves = max(leaves, times[start][1], leaves if case.now is None else case.now)
-            arrives = leaves + max(min(times[end]) - times[start][1], 0)
-            between = tuple(ids[way[at].station] for at in calls(route) if start < at < end)
-            onward: tuple[int, str] | tuple[None, None] = None, None
-            if end < len(way) - 1:
-                onward = min(_onward(changed, plan, route.direction, goal, arrives), default=onward)
-            bus = Bus(name, ids[origin], ids[goal], leaves, arrives, between, onward[1], onward[0])
-            found.append(bus)
+def buses(case: Case, unserved: Iterable[Gap], changed: Case, plan: Plan) -> tuple[Bus, ...]:
+    """Return a bus for each gap, by time. A train that runs through every station needs none."""
+    found, line = [], case.line
+    for name, origin, destination, _ in unserved:
+        route = case.ties.route(name)
+        way, made = (*route.history, *route.visits), calls(route)
+        if len(made) == 2 < len(way):
+            continue
+        start, end = (along(route, line.index[station]) for station in (origin, destination))
+        times = timetabled(route)
+        leaves = plan.train(name).stops[-1].arrival if start else times[0][1]
+        leaves = max(leaves, times[start][1], leaves if case.now is None else case.now)
+        arrives = leaves + max(min(times[end]) - times[start][1], 0)
+        between = tuple(line.ids[way[at].station] for at in made if start < at < end)
+        onward: tuple[int, str] | tuple[None, None] = None, None
+        if end < len(way) - 1:
+            trains = _onward(changed, plan, route.direction, way[end].station, arrives)
+            onward = min(trains, default=onward)
+        found.append(Bus(name, origin, destination, leaves, arrives, between, onward[1], onward[0]))
     return tuple(sorted(found, key=lambda bus: bus.leaves))
 
 

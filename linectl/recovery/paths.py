@@ -96,14 +96,16 @@ def _best(request: Request, allowance: int, count: int, earliest: bool) -> Paths
     alone = request.timings(()) if allowance or not found else []
     if allowance and alone:
         room, more = request.room(allowance, runner), []
+        least = min(each.journey for each in alone)
         with runner.interruptible(), runner.limited(0.8):
-            for timing in room.timings(count, min(each.journey for each in alone), earliest):
+            for timing in room.timings(count, least, earliest):
                 more.append(timing)  # one by one, so that Ctrl-C keeps them
         known = {timing[:2] for timing in wanted}
         wanted = [timing for timing in best_few(more) if timing[:2] not in known]
         moving = request.worked_out(wanted, allowance)
         exact &= room.exact and not runner.interrupted and len(moving) == len(wanted)
         found = sorted([*found, *moving], key=lambda pair: rank(pair[0], pair[1].cost))
+        exact |= not earliest and bool(found) and found[0][0].journey <= least
     paths = [path for _, path in found[:count]]
     if all(path.moved for path in paths):  # show what moving nobody would give
         paths += [path for _, path in found if not path.moved][:1]

@@ -41,6 +41,15 @@ class LostCall(NamedTuple):
     time: int
 
 
+class Gap(NamedTuple):
+    """A stretch that a train of the original timetable does not run."""
+
+    train: str
+    origin: str
+    destination: str
+    cost: float  # the price of its lost calls
+
+
 class Bus(NamedTuple):
     """A stretch that `train` does not run, at the train's own pace from when it is wanted.
 
@@ -78,6 +87,7 @@ class Recovery:
     cancelled: tuple[str, ...] = ()
     turned: tuple[Turned, ...] = field(default=(), repr=False)
     lost: tuple[LostCall, ...] = field(default=(), repr=False)
+    gaps: tuple[Gap, ...] = field(default=(), repr=False)
     buses: tuple[Bus, ...] = field(default=(), repr=False)
     parts: Mapping[str, str] = field(factory=dict, repr=False)  # the original id of each part
     stock: Mapping[str, int] = field(factory=dict, repr=False)  # sets gained, by station

@@ -84,12 +84,13 @@ def recover(
             plain = holding.replace(status=Status.FEASIBLE, bound=None, proof=None, case=case)
     held = None if plain.cost is None else Found(plain.cost, case, plain)
     service, trains = Service(case), caught(case, holding)
-    options = Options(service, trains, losses.call_prices(case, lost_call), turn_time)
+    prices = losses.call_prices(case, lost_call)
+    options = Options(service, trains, prices, turn_time)
     assignment = Assignment(options.every(stations), len(trains))
     search = TurnSearch(assignment, Pricing(service, trains, runner), runner, held)
     search.run(report)
     return evolve(
-        _result(service, holding, plain, search, _covered(case, len(trains), stations)),
+        _result(service, holding, plain, search, prices, _covered(case, len(trains), stations)),
         seconds=time.perf_counter() - started,
         interrupted=runner.interrupted,
     )
@@ -110,7 +111,12 @@ def _covered(case: Case, count: int, stations: list[int] | None) -> str:
 
 
 def _result(
-    service: Service, holding: Plan, plain: Plan, search: TurnSearch, options: str
+    service: Service,
+    holding: Plan,
+    plain: Plan,
+    search: TurnSearch,
+    prices: dict[str, float],
+    options: str,
 ) -> Recovery:
     """`plain` is what `solve` made of the case as it stands."""
     case, best, bound = service.case, search.best, search.bound
@@ -132,7 +138,7 @@ def _result(
         holding = plan
     parts = service.parts(turns)
     left: dict[str, list[Part]] = parts | {name: [] for name in (*cancelled, *plan.cancelled)}
-    turned = []
+    gaps, turned = tuple(losses.gaps(case, left, prices)), []
     for turn in turns:
         ids = parts[turn.inbound][0].train.id, parts[turn.outbound or ""][-1].train.id
         ends, starts = plan.train(ids[0]).stops[-1], plan.train(ids[1]).stops[0]
@@ -151,7 +157,8 @@ def _result(
         cancelled=cancelled,
         turned=tuple(sorted(turned, key=lambda each: each.arrives)),
         lost=losses.lost_calls(case, left),
-        buses=losses.buses(case, left, changed, plan),
+        gaps=gaps,
+        buses=losses.buses(case, gaps, changed, plan),
         parts={part.train.id: name for name, each in parts.items() for part in each},
         stock=stock.displaced(case, changed.without(plan.cancelled)),
     )

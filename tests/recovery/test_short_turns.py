@@ -44,6 +44,8 @@ def recovered(case, turn_time=60, **options):
         assert turn_short(case, found.turns, found.cancelled) == found.case
         assert linectl.check(found.case, found.plan) == []
         assert found.cost == pytest.approx(found.plan.cost + found.lost_cost)
+        priced = [gap.cost for gap in found.gaps if gap.train not in found.plan.cancelled]
+        assert sum(priced) == pytest.approx(found.lost_cost)
     return found
 
 
@@ -117,7 +119,9 @@ def test_a_closed_station_is_a_blockade():
 
 def test_a_freight_does_not_take_over_a_passenger_train():
     freight = Train("freight", [Stop("F", departure=0), Stop("A", 500)])
-    assert recovered(blocked(train("up", "ABCDEF", 0), freight)).turns == ()
+    found = recovered(blocked(train("up", "ABCDEF", 0), freight))
+    assert (found.turns, set(found.cancelled)) == ((), {"up", "freight"})
+    assert [bus.train for bus in found.buses] == ["up"]
 
 
 def test_a_cancel_cost_prices_the_calls_of_its_train():
@@ -261,7 +265,7 @@ def test_any_case_with_a_closure_gets_a_checked_recovery_no_worse_than_its_plan(
         found, plain = recovered(case, seed % 5, lost_call=25), linectl.solve(case, threads=1)
         assert found.status in ("optimal", "infeasible"), seed
         assert plain.cost is None or found.cost <= plain.cost + 1e-6, seed
-        assert len(recovery_overlay(found).lost) == len(found.buses), seed
+        assert len(recovery_overlay(found).lost) == len(found.gaps), seed
         changed += bool(found.turns)
     assert changed
 

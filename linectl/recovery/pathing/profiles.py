@@ -3,7 +3,7 @@
 This is safe-interval path planning, with a profile for a label as in timetable routing.
 """
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
@@ -107,8 +107,12 @@ def _add(labels: _Labels, key: tuple[int, int], label: _Label | None) -> None:
 
 def _undominated(labels: Iterable[_Label]) -> Iterator[_Label]:
     """Yield the labels that are best for some start, the one that can start latest first."""
-    kept: list[_Label] = []
+    stairs: list[tuple[int, int]] = []  # of those so far: `soonest` rises as `takes` falls
     for label in sorted(labels, key=lambda each: (-each.latest, each.soonest, each.takes)):
-        if not any(o.soonest <= label.soonest and o.takes <= label.takes for o in reversed(kept)):
-            kept.append(label)
+        step = label.soonest, label.takes
+        at = end = bisect_right(stairs, step)
+        if not at or stairs[at - 1][1] > label.takes:
+            while end < len(stairs) and stairs[end][1] >= label.takes:
+                end += 1
+            stairs[at:end] = [step]
             yield label

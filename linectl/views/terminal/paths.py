@@ -84,10 +84,11 @@ def _times(path: Path) -> list[tuple[str, ...]]:
 
 def path_overlay(found: Paths, chosen: int = 0) -> Overlay:
     """Return what the graph and the report show on top of the chosen path's plan."""
-    others = [path for number, path in enumerate(found.paths) if number != chosen]
+    others = [(n, path) for n, path in enumerate(found.paths, 1) if n != chosen + 1]
     return Overlay(
+        claim=f"Path {chosen + 1} of {len(found.paths)}." if found.paths else "No path.",
         added=[path.train.id for path in found.paths[chosen : chosen + 1]],
-        paths=[path.plan.train(path.train.id) for path in others],
+        paths=[path.plan.train(path.train.id).replace(id=f"path {n}") for n, path in others],
         summary=summary(found),
         tables=sections(found, chosen),
     )

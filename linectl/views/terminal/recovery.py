@@ -145,13 +145,13 @@ def _compared(recovery: Recovery) -> list[tuple[str, str, str]]:
 def recovery_overlay(recovery: Recovery) -> Overlay:
     """Return what the graph and the report show on top of the changed service's plan."""
     case, lost = recovery.original, []
-    for bus in recovery.buses:
-        stops = timetable(case, case.ties.route(bus.train))
+    for train, origin, destination, _ in recovery.gaps:
+        stops = timetable(case, case.ties.route(train))
         way = [stop.station for stop in stops]
-        lost.append(
-            PlannedTrain(bus.train, stops[way.index(bus.origin) : way.index(bus.destination) + 1])
-        )
+        lost.append(PlannedTrain(train, stops[way.index(origin) : way.index(destination) + 1]))
+    proved = "the best of its options" if recovery.status == Status.OPTIMAL else "not proved"
     return Overlay(
+        claim="" if recovery.cost is None else f"Recovery: cost {amount(recovery.cost)}, {proved}.",
         lost=lost,
         lost_calls=recovery.lost,
         turned=[each.inbound for each in recovery.turned],
