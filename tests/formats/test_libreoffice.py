@@ -1,4 +1,4 @@
-"""Workbooks that LibreOffice Calc saved. Each holds the invented lines/valley.
+"""Workbooks that LibreOffice Calc saved. Each holds an invented valley line.
 
 `night` is printed a direction a sheet, with merged cells, 16 h 30 min later, so past 24:00.
 `missing-delay` has =NA() for the delay of 101.

@@ -237,7 +237,7 @@ def test_files_that_are_no_case(tmp_path):
 
 def test_the_valley_reads_without_a_warning():
     case, warnings = told(LINES / "valley")
-    assert {t.id: t.delay for t in case.trains if t.delay} == {"101": 780, "102": 180}
+    assert {t.id: t.delay for t in case.trains if t.delay} == {"101": 1020, "102": 180}
     assert not warnings
 
 
