@@ -98,6 +98,8 @@ class Problem:
     choices: list[tuple[Arc, ...]] = Factory(list)  # one arc of each must hold
     costs: Costs = Factory(Costs)
     spacings: list[Spacing] = Factory(list)
+    # Only a help to heuristics: by job that `translation.cancellation` has parked, its real start.
+    optional: dict[int, int] = Factory(dict)
 
 
 class Schedule(NamedTuple):

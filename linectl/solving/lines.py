@@ -46,6 +46,7 @@ class LineSolve:
                     found = Outcome(status=Status.FEASIBLE, schedule=schedule)
                     on_plan(self._checked(objective, Answer(found)))
 
+            warm_start = warm_start or self._with_all_stock_turned(case)
             hint = None if warm_start is None else objective.translation.hint(warm_start)
             for part in dict.fromkeys((share / 2 if alternatives else share, 1)):
                 with runner.limited(part, hint=hint, on_schedule=report if on_plan else None):
@@ -74,12 +75,20 @@ class LineSolve:
 
     def _translation(self, case: Case) -> Translation:
         """A rule of thumb cancels trains only if there is no plan with all of them."""
-        if self._runner.method in methods.RULES and case.ties.cancellable:
-            whole = Translation(case, cancelling=False)
-            with self._runner.limited(0.5, on_schedule=None):
-                if rules_of_thumb.run("fcfs", whole, self._runner.settings).schedule:
-                    return whole
-        return Translation(case)
+        by_rule = self._runner.method in methods.RULES and case.ties.cancellable
+        return Translation(case, cancelling=not (by_rule and self._all_running(case, 0.5)))
+
+    def _with_all_stock_turned(self, case: Case) -> Plan | None:
+        """Give the search a start, as it is slow to find one where turnarounds may lapse."""
+        lapsing = any(turn.outbound.route in case.ties.cancellable for turn in case.ties.turns)
+        return self._all_running(case, 0.2) if lapsing and self._runner.method == "search" else None
+
+    def _all_running(self, case: Case, share: float) -> Plan | None:
+        """Return a plan that cancels nothing, if first come, first served finds one in time."""
+        whole = Translation(case, cancelling=False)
+        with self._runner.limited(share, on_schedule=None):
+            schedule = rules_of_thumb.run("fcfs", whole, self._runner.settings).schedule
+        return schedule and Plan(status=Status.FEASIBLE, trains=whole.trains(schedule))
 
     def _best(self, objective: TotalCost) -> Answer:
         runner, translation = self._runner, objective.translation

@@ -73,7 +73,7 @@ class Cancellation:
         for event in range(gate + 1, end):
             if earliest[event] > earliest[event - 1] + problem.gap[event - 1]:
                 problem.arcs.append(Arc(gate, event, earliest[event] - entry))
-        earliest[flag] = start
+        earliest[flag], problem.optional[route + 1] = start, entry
         earliest[gate:end] = [time - entry + start + 1 for time in earliest[gate:end]]
         problem.choices += [
             (Arc(ORIGIN, gate, entry), self.cancelled(route)),
