@@ -7,7 +7,7 @@ from hypothesis import settings
 
 import linectl
 from linectl import Case, SlowOrder, Status, Stop, Train, methods
-from linectl.formats.disturbance import _any_plan as planner
+from linectl.formats.disturbance import any_plan as planner
 from linectl.schedule.disturbance.placing import placed
 from tests.desk.enumeration import best_by_orders, knock_on_then_cost, times_of
 from tests.support.brute_force import brute_force
