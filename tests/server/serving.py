@@ -55,17 +55,26 @@ def served(case, state=None, *, token=None, hosts=(), port=0, trips=None, option
 
 
 @contextmanager
-def command(*arguments):
+def command(*arguments, program=(sys.executable, "-m", "linectl"), env=ENVIRONMENT, cwd=None):
     """Run `linectl serve` on a free port. Yield its process and its URL."""
-    words = [sys.executable, "-m", "linectl", "serve", "--port", "0", *map(str, arguments)]
+    words = [*program, "serve", "--port", "0", *map(str, arguments)]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen(words, env=ENVIRONMENT, **pipes) as process:
+    with subprocess.Popen(words, env=env, cwd=cwd, **pipes) as process:
         try:
             found = re.search(r"http://\S+", process.stdout.readline())
             assert found, process.stderr.read()
             yield process, found[0]
         finally:
             process.kill()
+
+
+def assert_installed_server_is_whole(**how):
+    """Use each route that needs a file of the package, or a child process."""
+    with command(LINES / "tiny.json", **how) as (_, url), client(url) as api:
+        for path in "", "desk.js", "desk.css", "desk/board", "api/v1/openapi.json":
+            api.get(url + path).raise_for_status()
+        assert api.post("reports", json=late("101", 60)).json()["result"] == "applied"
+        assert api.post("solve", content=(LINES / "tiny.json").read_bytes()).json()["cost"] == 3450
 
 
 @contextmanager

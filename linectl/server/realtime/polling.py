@@ -16,6 +16,7 @@ from linectl.server.threads import aside
 from linectl.views.text import printable
 
 _LONGEST_PAUSE = 300  # seconds, unless the interval itself is longer
+_GAP = 600  # seconds
 _log = logging.getLogger(__name__)
 
 
@@ -57,6 +58,10 @@ class Poller:
             raise too_slow() from None
         message = await aside(parse_message, data)
         reports, troubles = await aside(self._translator.reports, message, line.snapshot.dispatcher)
+        now = line.snapshot.dispatcher.now
+        for report in reports:  # after a gap, the trains first run on as planned up to the present
+            if report["type"] == "clock" and (now is None or report["time"] > now + _GAP):
+                await line.answer([report])
         answers = await line.answer(reports) if reports else []
         for report, answer in zip(reports, answers, strict=True):
             if answer["result"] == "error":

@@ -3,15 +3,18 @@
 import re
 
 import pytest
+from click.testing import CliRunner
 
 import linectl
 from linectl import Case, Link, Position, SlowOrder, Status, Stop, Train
+from linectl.cli import linectl as cli
 from linectl.model import clock
 from linectl.views.briefing import Briefing
 from linectl.views.page import rule_savings, write_report
 from linectl.views.page.occupancy import occupancies
 from linectl.views.page.orders import next_orders
 from linectl.views.text import amount, length
+from tests.server.desk.driver import hourly
 from tests.support.browser import DESKTOP, PHONE, shared_browser
 from tests.support.data import DATA, needs_data
 from tests.support.small_cases import crossing, line, train
@@ -267,6 +270,34 @@ def test_signals_slow_orders_lost_time_names_and_cancellations(visit, tmp_path):
         assert words in page.inner_text("#legend")
     page.fill("#find", "id-2")
     assert page.inner_text("#detail h2").startswith("Express ends")
+
+
+def test_a_recovery_and_an_extra_path(visit, tmp_path):
+    case, report = tmp_path / "case.json", tmp_path / "report.html"
+    linectl.write(hourly(), case)
+
+    def run(command, *flags):
+        words = [command, case, *flags, "--threads", 1, "--time-limit", 600, "--report", report]
+        result = CliRunner().invoke(cli, list(map(str, words)), catch_exceptions=False)
+        assert result.exit_code == 0, result.output
+        return visit(report), re.sub(" +", " ", result.stdout)
+
+    closure = "--close-link", "Birch", "Damson", "08:45", "09:45"
+    page, printed = run("solve", *closure, "--short-turn", "8m")
+    told = [" ".join(filter(None, row)) for row in rows(page, "#decisions .words tbody tr")]
+    assert all(row in printed for row in told)
+    assert {"U1 Cedar 09:20", "09:10:00 Birch 09:28:00 Damson U1"} <= {r[:33] for r in told}
+    assert page.inner_text("#restrictions h2") == "Closures"
+    assert "Birch–Damson: closed" in page.inner_text("#restrictions")
+    assert "verruling" not in page.inner_text("body")
+    drawn = [page.locator(f"#graph .{k}").count() for k in ("bus", "lost-call", "short-turn")]
+    assert drawn == [2, 2, 2]
+
+    window = "--leave", "08:00", "11:00"
+    page, printed = run("path", "--from", "Alder", "--to", "Cedar", *window, "--like", "U0")
+    assert page.text_content("#graph .train.added") == "extra"
+    assert page.locator("#graph .trace.path").count() == 2
+    assert page.inner_text("#decisions p b") in printed
 
 
 def test_reports_without_a_good_plan(visit, tmp_path):
