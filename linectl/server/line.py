@@ -87,16 +87,13 @@ class LiveLine:
             items = [item for waiting in batch for item in waiting.items]
             brief = all(waiting.brief for waiting in batch)
             try:
-                answers = deque(
-                    await asyncio.wrap_future(
-                        self._thread.submit(self._session.answer, items, brief)
-                    )
-                )
+                job = self._thread.submit(self._session.answer, items, brief)
+                answers = deque(await asyncio.wrap_future(job))
+                self._announce(answers)
             except Exception as error:  # a fault of ours must not leave senders waiting
                 for waiting in batch:
                     waiting.answer.set_exception(error)
                 continue
-            self._announce(answers)
             for waiting in batch:
                 own = [answers.popleft() for _ in waiting.items]
                 waiting.answer.set_result(list(map(_briefly, own)) if waiting.brief else own)

@@ -1,6 +1,7 @@
 """Which GTFS trip each train runs. Without a feed, its id is the trip's, and so for stations."""
 
 import datetime as dt
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 
@@ -22,6 +23,8 @@ class Trips:
         self._first = first or {}
         self._of_day = lru_cache(maxsize=4)(read_day) if read_day and first else None
         calls = [call for trips in self._first.values() for trip in trips for call in trip.calls]
+        routes = Counter(trip.route_id for trips in self._first.values() for trip in trips)
+        self._route = max(routes, key=routes.__getitem__, default="")  # a new trip must name one
         self.stations = {call.stop_id: call.station for call in calls}
         self.stop_ids = {call.station: call.stop_id for call in calls}
 
@@ -50,7 +53,9 @@ class Trips:
             if station in self.stop_ids or not self.stop_ids
         )
         return [
-            TripRef(name, "", None, (date or case.date or "").replace("-", ""), 0, False, calls)
+            TripRef(
+                name, self._route, None, (date or case.date or "").replace("-", ""), 0, False, calls
+            )
         ]
 
 

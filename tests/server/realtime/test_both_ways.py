@@ -177,6 +177,8 @@ def test_polled_updates_become_reports_and_are_taken_back(gtfs, tmp_path):
     calls[-1]["arrival"]["time"] += 120
     rows = poll(at(5), ("relief", {"schedule_relationship": 8}, calls))
     assert (rows["relief"]["C"].arrival, poller.trouble) == (at(72), None)
+    trip = published(line.snapshot.dispatcher, imported.trips)["relief"].trip
+    assert (trip.route_id, trip.schedule_relationship) == ("r1", 8)
 
 
 @contextmanager
