@@ -78,11 +78,12 @@ class Briefing:
         """The trains that the plan cancels, and then those that the case does."""
         case, names, found = self.case, self.account.names, []
         pinned = (pin.train for pin in case.pins if isinstance(pin, CancelPin))
+        prices = dict(self.overlay.cancelled) if self.overlay else {}
         for name in dict.fromkeys((*self.account.cancelled, *pinned)):
             route = case.ties.route(name)
             first, *_, last = timetable(case, route)
             run = f"{clock(first.departure)} {names[first.station]} to {names[last.station]}"
-            cost = route.train.cancel_cost if name in self.account.cancelled else None
+            cost = route.train.cancel_cost if name in self.account.cancelled else prices.get(name)
             found.append(Cancelled(name, self.labels[name], run, cost))
         return found
 

@@ -21,6 +21,7 @@ class Overlay(NamedTuple):
     lost: Sequence[PlannedTrain] = ()  # the timetable of each part of a run that is not made
     lost_calls: Sequence[tuple[str, str, int]] = ()  # train, station, time
     turned: Sequence[str] = ()  # trains that end short
+    cancelled: Sequence[tuple[str, float]] = ()  # each train that a recovery cancels, and its price
     buses: Sequence[Bus] = ()
     added: Sequence[str] = ()  # trains of the case that are not in the timetable
     paths: Sequence[PlannedTrain] = ()  # other paths on offer

@@ -62,6 +62,12 @@ def test_the_tables_graph_and_report_of_a_recovery(run, tmp_path):
         assert "up/2" in (tmp_path / name).read_text(encoding="utf-8")
 
 
+def test_a_cancellation_is_shown_with_its_price_and_not_as_a_pin(run):
+    shown = rows(run(f"{RECOVER} --cancel down").stdout)
+    assert "up 00:00:00 A to F 7,200" in shown
+    assert "down 00:05:10 F to A as pinned" in shown
+
+
 def test_the_price_and_the_stations_can_be_set(run):
     assert "simply hold the trains" in run(f"{RECOVER} --lost-call 9h").stdout
     assert "into another of them at B," in run(f"{RECOVER} --turn-at b").stdout

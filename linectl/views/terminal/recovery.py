@@ -26,7 +26,8 @@ def recovery_lines(recovery: Recovery, most: int | None = None) -> list[str]:
     lines = head_lines(Briefing(recovery.original), recovery.status, summary(recovery))
     lines += section_lines(sections(recovery), most)
     if recovery.cost is not None:
-        briefing = Briefing(recovery.case, recovery.plan, solved=True)
+        overlay = recovery_overlay(recovery)
+        briefing = Briefing(recovery.case, recovery.plan, solved=True, overlay=overlay)
         heading = click.style("The plan for this service, lost calls aside", bold=True)
         lines += ["", heading, *plan_lines(briefing, most)[1:]]
         lines += [] if most is None else [lines[1]]  # a terminal has scrolled it away
@@ -155,6 +156,7 @@ def recovery_overlay(recovery: Recovery) -> Overlay:
         lost=lost,
         lost_calls=recovery.lost,
         turned=[each.inbound for each in recovery.turned],
+        cancelled=[(g.train, g.cost) for g in recovery.gaps if g.train in recovery.cancelled],
         buses=[Bus(b.origin, b.destination, b.leaves, b.arrives) for b in recovery.buses],
         summary=summary(recovery),
         tables=sections(recovery),
