@@ -78,7 +78,7 @@ class Briefing:
         """The trains that the plan cancels, and then those that the case does."""
         case, names, found = self.case, self.account.names, []
         pinned = (pin.train for pin in case.pins if isinstance(pin, CancelPin))
-        prices = dict(self.overlay.cancelled) if self.overlay else {}
+        prices = dict(self.overlay.cancelled)
         for name in dict.fromkeys((*self.account.cancelled, *pinned)):
             route = case.ties.route(name)
             first, *_, last = timetable(case, route)
