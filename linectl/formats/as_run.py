@@ -22,7 +22,7 @@ def placed_from(
         at = route.offset(case.line.index[station]) or 0 if station else 0
         return _offset(case, route, position) + (position.departed is not None) > at
 
-    as_run = {id: _as_run(case, route, known[id]) for id, route in routes.items()}
+    as_run = {id: _as_run(case, route, known[id], now) for id, route in routes.items()}
     then = placed(
         case.replace(
             trains=[as_run.get(train.id, train) for train in case.trains],
@@ -34,7 +34,9 @@ def placed_from(
         firm,
     )
     trains = [
-        _restored(case, routes[train.id], train, known[train.id]) if train.id in routes else train
+        _restored(case, routes[train.id], train, known[train.id], now)
+        if train.id in routes
+        else train
         for train in then.trains
     ]
     return then.replace(trains=trains)
@@ -44,21 +46,16 @@ def _offset(case: Case, route: Route, position: Position) -> int:
     return route.offset(case.line.index[position.station]) or 0
 
 
-def _as_run(case: Case, route: Route, position: Position) -> Train:
+def _as_run(case: Case, route: Route, position: Position, now: int) -> Train:
     """Return a train that has no timetable up to an event, and comes to it just on time."""
     at, stops = _offset(case, route, position), spelled_out(case, route)
     left = position.departed is not None
-    time = position.arrived or 0
-    if position.departed is not None:  # `placed` would hold back a train that leaves just now
-        time = position.departed - 1
+    time = position.arrived or position.departed or 0
+    time -= left and time == now  # `placed` would hold back a train that leaves just now
     start = time - sum(visit.run for visit in route.visits[:at])
     for number in range(at + left):
         stops[number] = stops[number].replace(
             arrival=None, departure=None, not_before=None, dwell=None, not_after=None
-        )
-    if left:
-        stops[at] = stops[at].replace(
-            run=None if stops[at].run is None else route.visits[at].run + 1
         )
     if at + left:
         stops[0] = stops[0].replace(not_before=start)
@@ -70,13 +67,13 @@ def _first_time(route: Route) -> int:
     return next(t for t in (first.arrival, first.departure, first.not_before) if t is not None)
 
 
-def _restored(case: Case, route: Route, train: Train, known: Position) -> Train:
+def _restored(case: Case, route: Route, train: Train, known: Position, now: int) -> Train:
     """Give a placed train its published stops back."""
     past = _offset(case, route, known) + (known.departed is not None)
     stops = [*spelled_out(case, route)[:past], *train.stops[past:]]
     position = train.position
     if position is None:
         return route.train.replace(stops=stops)
-    if position.station == known.station and None not in (position.departed, known.departed):
+    if known.departed == now and position == known.replace(departed=now - 1):
         position = known
     return route.train.replace(stops=stops, position=position, delay=0)

@@ -186,6 +186,3 @@ def _part_at(case: Case, train: str, station: str) -> str:
 
 def _with_trains(case: Case, changed: Mapping[str, Train]) -> Case:
     return case.replace(trains=[changed.get(t.id, t) for t in case.trains]) if changed else case
-
-
-_any_plan = any_plan

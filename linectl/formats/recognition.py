@@ -96,16 +96,17 @@ def _unknown(why: str) -> InputError:
 
 
 def _import_files(source: Path | bytes, name: str, options: Options) -> Imported:
-    from linectl.formats.common import workbook
     from linectl.formats.common.bundle import Bundle
     from linectl.formats.gtfs.feed import is_feed
-    from linectl.formats.tables import reading, sheet_kinds
 
     bundle = Bundle(source)
     if is_feed(bundle):
         from linectl.formats.gtfs.reading import from_bundle
 
         return from_bundle(bundle, name, options)
+    from linectl.formats.common import workbook
+    from linectl.formats.tables import reading, sheet_kinds
+
     if not workbook.is_workbook(bundle) and not sheet_kinds.table_files(bundle):
         raise _unknown(
             "it holds neither tables (stations.csv, timetable.csv) nor a GTFS feed (stop_times.txt)"

@@ -2,11 +2,10 @@
 
 from pathlib import Path
 
-from linectl.formats.common import cells, files, sheets, workbook
+from linectl.formats.common import cells, files, sheets
 from linectl.formats.common.imported import StationRow
 from linectl.formats.tables import stations
 from linectl.formats.tables.columns import HEADERS, Entry, entries, header_of
-from linectl.formats.tables.sheet_kinds import table_of
 from linectl.model import InputError, Link, Station
 from linectl.model.errors import within
 
@@ -18,6 +17,9 @@ def read_rows(path: files.PathLike) -> list[StationRow]:
     with within(path):
         data = files.read_bytes(path)
         if data.startswith((*files.ZIP, files.OLD_EXCEL)):
+            from linectl.formats.common import workbook
+            from linectl.formats.tables.sheet_kinds import table_of
+
             found = workbook.parse(data)
             sheet = next((s for s in found if table_of(s.name) == "stations"), found[0])
         else:

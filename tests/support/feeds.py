@@ -5,6 +5,9 @@ The line runs A–B–C–D–E, east along a parallel. X lies north of C and Y 
 
 import datetime as dt
 
+from google.protobuf import json_format
+from google.transit.gtfs_realtime_pb2 import FeedMessage
+
 from tests.support.sources import folder
 
 DAY = "2024-12-11"  # a Wednesday
@@ -67,3 +70,15 @@ def feed_of(tmp_path, published):
         for train, calls in published.items()
     }
     return feed(tmp_path, trips, stops="\n".join(["stop_id", *sorted(stations)]))
+
+
+def at(clock):
+    return int(clock[:2]) * 3600 + int(clock[3:]) * 60
+
+
+def updates(tmp_path, *changes, made=None, encode=FeedMessage.SerializeToString):
+    header = {"gtfs_realtime_version": "2.0", "timestamp": MIDNIGHT + at(made) if made else 0}
+    entities = [{"id": str(n), "trip_update": change} for n, change in enumerate(changes)]
+    message = json_format.ParseDict({"header": header, "entity": entities}, FeedMessage())
+    (tmp_path / "updates").write_bytes(encode(message))
+    return tmp_path / "updates"

@@ -50,10 +50,10 @@ def train_of(journey: Journey, id: str, day: dt.date) -> Train:
     for at, call in enumerate(calls):
         arrival = call.arrival if at else None
         departure = call.departure if at + 1 < len(calls) else None
-        if (call.station, call.arrival) in blank:
+        estimated = not call.timed and 0 < at < len(calls) - 1
+        if estimated and (call.station, call.arrival) in blank:
             stops.append(Stop(call.station))
         else:
-            estimated = not call.timed and 0 < at < len(calls) - 1
             stops.append(Stop(call.station, arrival, departure, estimated=estimated))
     own = id.removesuffix(f"/{journey.day}")
     name = trip.short_name if len(own) > LONGEST_ID else None

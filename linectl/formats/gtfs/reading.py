@@ -3,16 +3,15 @@
 import datetime as dt
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
 from linectl.formats.common import cells
 from linectl.formats.common.bundle import Bundle
 from linectl.formats.common.imported import Imported, Options, TripRef
 from linectl.formats.common.notices import counted, listed, warn
-from linectl.formats.gtfs import calendar, journeys, revising
+from linectl.formats.gtfs import calendar, journeys
 from linectl.formats.gtfs.feed import Feed
-from linectl.formats.gtfs.news import News
-from linectl.formats.gtfs.realtime import TripUpdates
 from linectl.formats.gtfs.stops import Stops
 from linectl.formats.gtfs.trips import Journey, Trip, Trips
 from linectl.formats.inference import days, settling
@@ -27,6 +26,9 @@ from linectl.model import InputError
 from linectl.model.errors import quoted
 from linectl.model.limits import MAX_TRAINS
 
+if TYPE_CHECKING:
+    from linectl.formats.gtfs.news import News
+
 _AFTER_THE_LAST = 3600  # seconds for which the next day's trains may still meet a late one
 
 
@@ -39,6 +41,8 @@ class _Reader:
         self._feed, self._name, self._options = feed, name, options
         self._updates = None
         if options.realtime is not None:
+            from linectl.formats.gtfs.realtime import TripUpdates
+
             self._updates = TripUpdates(options.realtime, calendar.time_zone(feed))
         day, weekday = days.chosen(options)
         day = day or (self._updates.day() if self._updates else None)
@@ -127,19 +131,18 @@ class _Reader:
         )
 
     def _result(
-        self, settled: settling.Settled, running: Sequence[Journey], news: News | None
+        self, settled: settling.Settled, running: Sequence[Journey], news: "News | None"
     ) -> Imported:
         corridor, trains = settled.corridor, {train.id: train for train in settled.case.trains}
         references: dict[str, tuple[TripRef, ...]] = {}
-        revision = revising.Revision(settled.case, news.made if news else None)
+        located = {}
         for journey in running:
             parts = [trains[id] for id in settled.parts.get(self._ids[journey], ())]
             places = journeys.places(journey, parts, corridor)
             for train, stops in zip(parts, places, strict=True):
                 reference = journeys.reference(journey, train, stops, self._offsets)
                 references[train.id] = (*references.get(train.id, ()), reference)
-            if news and journey in news.progress:
-                revision.apply(news.progress[journey], [train.id for train in parts], places)
+            located[journey] = [train.id for train in parts], places
         ids = {
             key: station.id for key, station in zip(corridor.keys, corridor.stations, strict=True)
         }
@@ -151,6 +154,14 @@ class _Reader:
         imported = Imported(
             settled.case, stations=names, evidence=settled.evidence, trips=references
         )
+        if news is None:
+            return imported
+        from linectl.formats.gtfs.revising import Revision
+
+        revision = Revision(settled.case, news.made)
+        for journey in running:
+            if journey in news.progress:
+                revision.apply(news.progress[journey], *located[journey])
         return revision.of(imported)
 
     def _choose_line(self) -> Corridor:

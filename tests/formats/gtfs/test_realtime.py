@@ -1,24 +1,11 @@
 import pytest
 from google.protobuf import json_format, text_format
-from google.transit.gtfs_realtime_pb2 import FeedMessage
 
 import linectl
 from linectl import Position, Stop
 from tests.support.data import DATA, needs_data
-from tests.support.feeds import DAY, MIDNIGHT, TRIPS, feed
+from tests.support.feeds import DAY, MIDNIGHT, TRIPS, at, feed, updates
 from tests.support.sources import read, refusal, told, train
-
-
-def at(clock):
-    return int(clock[:2]) * 3600 + int(clock[3:]) * 60
-
-
-def updates(tmp_path, *changes, made=None, encode=FeedMessage.SerializeToString):
-    header = {"gtfs_realtime_version": "2.0", "timestamp": MIDNIGHT + at(made) if made else 0}
-    entities = [{"id": str(n), "trip_update": change} for n, change in enumerate(changes)]
-    message = json_format.ParseDict({"header": header, "entity": entities}, FeedMessage())
-    (tmp_path / "updates").write_bytes(encode(message))
-    return tmp_path / "updates"
 
 
 def up(*stops, **more):

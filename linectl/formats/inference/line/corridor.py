@@ -67,7 +67,7 @@ class Corridor:
     def stops(self, piece: Sequence[Call]) -> list[Stop]:
         """Return a piece's stops. An estimate gives running times only: it holds and costs none."""
         stops = []
-        runs = [max(after.arrival - before.departure, 0) for before, after in pairwise(piece)]
+        runs = _runs(piece)
         for at, call in enumerate(piece):
             id, stop = self.stations[self.index[call.station]].id, call.stop
             run, last = stop.run if stop else None, at == len(runs)
@@ -78,15 +78,14 @@ class Corridor:
             if stop is None:
                 stop = Stop(id, not_before=entry, run=run, passes=True, estimated=True)
             elif not call.timed:
+                stand = call.departure - call.arrival if at else 0
                 stop = stop.replace(
                     station=id,
                     arrival=None,
                     departure=None,
                     not_before=entry if stop.not_before is None else stop.not_before,
                     run=run,
-                    dwell=stop.dwell
-                    if stop.arrival is None
-                    else call.departure - call.arrival or None,
+                    dwell=stop.dwell if stop.arrival is None else stand or None,
                     estimated=call.open or stop.estimated,
                 )
             elif (id, run) != (stop.station, stop.run):
@@ -124,6 +123,15 @@ class Corridor:
             [*self.seconds[:link], *parts(self.seconds[link], shares), *self.seconds[at:]],
             self.network,
         )
+
+
+def _runs(piece: Sequence[Call]) -> list[int]:
+    """Return each link's running time. Those of a leg whose `run` is stated add up to it."""
+    runs = [max(after.arrival - before.departure, 0) for before, after in pairwise(piece)]
+    for start, end in pairwise(at for at, call in enumerate(piece) if call.stop):
+        if (stop := piece[start].stop) and stop.run is not None:
+            runs[end - 1] = max(stop.run - sum(runs[start : end - 1]), 0)
+    return runs
 
 
 def parts(whole: float, shares: Sequence[float]) -> list[float]:

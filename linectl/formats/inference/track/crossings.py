@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from linectl.formats.inference.track.meets import Encounters, Meet
-from linectl.formats.inference.track.runs import LIKELY_PACE, Runs
+from linectl.formats.inference.track.runs import LEAST_PACE, LIKELY_PACE, Runs
 
 _STEPS = 40  # places along a link that are tried for a loop
 _LEAST_PART = 45  # seconds of running between a loop and a station
@@ -12,6 +12,7 @@ _SHORT_LINK = 600  # seconds; crossings on neighbouring longer links may well be
 _LEAST_STRETCH = 3  # neighbouring short links with crossings, which are double track and not loops
 _LEAST_BUSY = 4  # links of a stretch on which trains cross all along
 _KINDS_A_LINK = 2  # different crossings that such a stretch has
+_KINDS_ALONE = 15  # those that make one link double, whatever its neighbours show
 _ESTIMATE = 120  # seconds by which an estimated time must miss a station, to count as evidence
 
 
@@ -20,10 +21,22 @@ def sites(runs: Runs, meets: Sequence[Meet], start: int, end: int) -> tuple[list
 
     The places are shares of the running time. Also return whether they explain every crossing.
     """
+    for pace in LIKELY_PACE, LEAST_PACE:
+        shares, enough = _sites(runs, meets, start, end, pace)
+        if enough:
+            break
+    return shares, enough
+
+
+def _sites(
+    runs: Runs, meets: Sequence[Meet], start: int, end: int, pace: float
+) -> tuple[list[float], bool]:
     seconds = max(sum(runs.quickest[start:end]), 1)
     shares = [step / _STEPS for step in range(1, _STEPS)]
     shares = [share for share in shares if min(share, 1 - share) * seconds >= _LEAST_PART]
-    left = [_crossing(runs, meet, start, end, shares) for meet in meets if meet.opposing]
+    left = [
+        _crossing(runs, meet, start, end, shares, pace * seconds) for meet in meets if meet.opposing
+    ]
     if not left:
         return [0.5] if shares else [], True  # for an overtaking any place will do
     found: list[float] = []
@@ -43,14 +56,13 @@ def _merit(share: float, crossings: Sequence[tuple[float, set[float]]]) -> tuple
 
 
 def _crossing(
-    runs: Runs, meet: Meet, start: int, end: int, shares: Sequence[float]
+    runs: Runs, meet: Meet, start: int, end: int, shares: Sequence[float], least: float
 ) -> tuple[float, set[float]]:
-    """Return where two trains cross at an even pace, and where else they may."""
+    """Return where two trains cross at an even pace, and where else if a run takes `least`."""
     given, low, high = runs.given, runs.likely.low, runs.likely.high
     up_from, up_to = meet.one.departure(start), meet.one.arrival(end)
     down_from, down_to = meet.other.departure(end), meet.other.arrival(start)
     both = given[up_to] - given[up_from] + given[down_to] - given[down_from]
-    least = LIKELY_PACE * sum(runs.quickest[start:end])
     up_spare = high[down_to] - low[up_from] + runs.step
     down_spare = high[up_to] - low[down_from] + runs.step
     fits = {s for s in shares if 2 * s * least <= up_spare and 2 * (1 - s) * least <= down_spare}
@@ -89,7 +101,7 @@ def busy_links(
             )
             if min(misses) > runs.step:
                 kinds.setdefault(link, set()).add((misses[0] // 60, misses[1] // 60))
-    found: set[int] = set()
+    found = {k for k in kinds if len(kinds[k]) >= _KINDS_ALONE and usual[k] <= 2 * _SHORT_LINK}
     for links in stretches((link for link in kinds if usual[link] <= _SHORT_LINK), 2):
         sure = [link for link in links if link in crossed or len(kinds[link]) > _KINDS_A_LINK]
         span = range(sure[0], sure[-1] + 1) if sure else range(0)

@@ -43,7 +43,10 @@ def best(runs: Runs, encounters: Encounters, stated: Stated) -> "Fit":
     while len(fits) < _ATTEMPTS and (fits[-1].awkward or fits[-1].crowded.keys() - fits[-1].loops):
         first, forced = fits[-1].awkward + first, forced | fits[-1].crowded.keys()
         fits.append(Fit(runs, encounters, stated, first, forced))
-    return min(fits, key=Fit.size)
+    fit = min(fits, key=Fit.size)
+    if likelier := fit.likelier_loops():
+        return min(fit, Fit(runs, encounters, stated, first, forced | likelier), key=Fit.size)
+    return fit
 
 
 class Fit:
@@ -72,6 +75,7 @@ class Fit:
             inbound, outbound = runs.runs[turn.inbound.route], runs.runs[turn.outbound.route]
             headway = runs.case.line.station_headways[inbound.end]
             self._reading.add([(inbound.last, outbound.first, headway)])
+            self._reading.add([(inbound.last - 1, outbound.first + 1, turn.source.time)])
         rank = {id(meet): at for at, meet in reversed(list(enumerate(first)))}
         followings = list(encounters.followings)
         for meet in sorted(
@@ -88,6 +92,15 @@ class Fit:
         """Return what a fit is judged by: the meets left over, the further tracks, the signals."""
         further = sum(self.tracks) - len(self.tracks)
         return len(self.failed), further, sum(self.blocks) - len(self.blocks)
+
+    def likelier_loops(self) -> set[int]:
+        """Return the best places of the meets whose move to another loop may have cost track."""
+        return {
+            meet.options[0].station
+            for meet, option in self.passings
+            if option.strain > meet.options[0].strain and meet.options[0].station in self._open
+            if option.station in self.crowded or (not meet.opposing and self.closest)
+        } - self.loops
 
     def doubted(self, run: Run) -> set[int]:
         """Return a run's visits whose open arrival a remaining conflict may rest on."""

@@ -85,8 +85,8 @@ class _Search:
             ):
                 continue
             meets = by_station[link] + by_station[link + 1]
-            overlaps = (self._encounters.overlap(meet) for meet in meets)
-            unseen = all(at == link and seconds > self._runs.step for seconds, at in overlaps)
+            seconds, links = zip(*map(self._encounters.overlap, meets), strict=True)
+            unseen = set(links) == {link} and min(seconds) > 0 and max(seconds) > self._runs.step
             if unseen and all(meet.opposing for meet in meets) and self._may_hide_loop(link):
                 shares, enough = crossings.sites(self._runs, meets, *ends)
                 sites |= {link: shares} if enough and len(shares) == 1 else {}

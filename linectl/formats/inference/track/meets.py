@@ -141,8 +141,12 @@ class Encounters:
             mine, yours = own + step, theirs + step
             lead += given[yours] - given[mine]
             published = step % 2 == 0 and runs.anchored[mine] and runs.anchored[yours]
-            apart = high[mine] < low[yours] or high[yours] < low[mine]
-            if apart or (published and given[mine] != given[yours]):
+            leads, trails = (
+                low[a] + LEAST_SPACING <= high[b] for a, b in ((mine, yours), (yours, mine))
+            )
+            if leads != trails:
+                firm.append((step, leads))
+            elif (published or not leads) and given[mine] != given[yours]:
                 firm.append((step, given[mine] < given[yours]))
         ahead, done = firm[0][1] if firm else lead >= 0, 0
         for (before, leads), (after, still) in pairwise(firm):

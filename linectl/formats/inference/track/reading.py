@@ -18,7 +18,7 @@ class Reading:
         self._owner = [
             at for at, run in enumerate(runs.runs) for _ in range(run.first, run.last + 1)
         ]
-        self._arcs: list[Arc] = []
+        self._arcs: dict[int, list[Arc]] = {}  # by each of the two runs
         for run in runs.runs:
             for event in range(run.first, run.last):
                 self._later[event].append((event + 1, runs.possible.gap[event]))
@@ -43,7 +43,8 @@ class Reading:
             added.append((before, after, gap))
         for before, after, gap in added:
             self._lower(before, self._high[after] - gap)
-        self._arcs += added
+            for event in before, after:
+                self._arcs.setdefault(self._owner[event], []).append((before, after, gap))
         return True
 
     def _raise(self, event: int, time: int, trail: list[tuple[int, int]], cause: int = -1) -> bool:
@@ -73,30 +74,40 @@ class Reading:
         """Return times that keep every arc, and leave the given ones only as far as they must."""
         bounds = list(self._low), list(self._high)
         runs, times, fixed = self._runs.runs, list(self._runs.given), set[int]()
-        stale, unchecked = set(range(len(runs))), set[int]()
-        while stale:
-            for number in stale:
-                self._spread(runs[number], times, fixed)
-            unchecked |= stale
-            stale = self._keep_arcs(times, fixed)
-            while unchecked and not stale:
-                run = runs[unchecked.pop()]
+        moved, narrowed = set(self._arcs), set(self._arcs)  # runs: their times, and their bounds
+        while moved or narrowed:
+            if moved:
+                moved = self._keep_arcs(moved, times, fixed, narrowed)
+            else:
+                run = runs[number := narrowed.pop()]
                 events = range(run.first, run.last + 1)
                 worst = max(events, key=lambda event: self._excess(event, times[event]))
                 if self._excess(worst, times[worst]) > 0:
-                    stale = self._fix(worst, times[worst], fixed)
+                    narrowed |= self._fix(worst, times[worst], fixed)
+                    moved = {number}
+            for number in moved:
+                self._spread(runs[number], times, fixed)
         self._low, self._high = bounds
         return times
 
-    def _keep_arcs(self, times: list[int], fixed: set[int]) -> set[int]:
-        """Mend the worst broken arc of each run. Return the runs whose bounds moved."""
-        stale: set[int] = set()
-        every = ((times[one] + gap - times[other], one, other) for one, other, gap in self._arcs)
-        for short, before, after in sorted((arc for arc in every if arc[0] > 0), reverse=True):
-            if stale.isdisjoint((self._owner[before], self._owner[after])):
-                stale |= self._fix(before, times[before] - self._share(before, after, short), fixed)
-                stale |= self._fix(after, times[after], fixed)
-        return stale
+    def _keep_arcs(
+        self, runs: set[int], times: list[int], fixed: set[int], narrowed: set[int]
+    ) -> set[int]:
+        """Mend the worst broken arc of each of these runs. Return the runs to look at again."""
+        broken = {
+            (times[before] + gap - times[after], before, after)
+            for run in runs
+            for before, after, gap in self._arcs.get(run, ())
+            if times[before] + gap > times[after]
+        }
+        moved: set[int] = set()
+        for short, before, after in sorted(broken, reverse=True):
+            if moved.isdisjoint(owners := (self._owner[before], self._owner[after])):
+                share = self._share(before, after, short)
+                narrowed |= self._fix(before, times[before] - share, fixed)
+                narrowed |= self._fix(after, times[after], fixed)
+                moved.update(owners)
+        return moved
 
     def _excess(self, event: int, time: int) -> int:
         return max(self._low[event] - time, time - self._high[event])
