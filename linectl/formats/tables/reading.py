@@ -128,7 +128,7 @@ class _Reader:
         if line.by_id:
             for ends in pairwise(line.index):
                 link = line.links.get(frozenset(ends))
-                blocks = link.blocks if link else None if is_public and not line.links else 1
+                blocks = link.blocks if link else None if is_public and not line.gives_blocks else 1
                 double = ends in line.double
                 headway = link.headway if link else None
                 links.append(published.PublishedLink(ends, double, blocks, headway))

@@ -30,6 +30,7 @@ class Stations:
         self.open = set(ids)  # those whose tracks are not stated
         self.double: list[tuple[str, str]] = []
         self.links: dict[frozenset[str], Link] = {}
+        self.gives_blocks = False  # if so, a link for which none are given has one
         self.neighbours: list[tuple[str, str]] | None = None  # given if the ids are in no order
 
     @classmethod
@@ -50,6 +51,7 @@ class Stations:
         for row in entries(links, *LINK_COLUMNS) if links else ():
             with row:
                 ends = line.find(row.text("station")), line.find(row.text("next_station"))
+                line.gives_blocks |= "blocks" in row
                 line._add_link(ends, row.number("blocks"), row.seconds("headway"))
         return line
 
@@ -68,7 +70,8 @@ class Stations:
             self.double.append((name, following))
         if "blocks" in row or "link_headway" in row:
             blocks, headway = row.number("blocks"), row.seconds("link_headway")
-            if following:
+            self.gives_blocks |= blocks is not None
+            if following and (blocks, headway) != (1, None):
                 self._add_link((name, following), blocks, headway)
             elif blocks not in (None, 0, 1):
                 raise InputError(

@@ -40,9 +40,11 @@ def to_grids(case: Case, evidence: Mapping[str, str] | None = None) -> dict[str,
     settings += [(key, f"{getattr(case, key)}s") for key in DURATIONS[:3]]
     settings += [(key, f"{getattr(case, key)}s") for key in DURATIONS[3:] if getattr(case, key)]
     settings += [(key, getattr(case, key)) for key in ("date", "timezone") if getattr(case, key)]
-    # The stations table can hold the links only as pairs in line order.
+    # The stations table holds links only as pairs in line order, and one block is no link there.
     ends = [tuple(map(case.line.find, link.between)) for link in case.links]
-    apart = () if ends == sorted(ends) and all(a < b for a, b in ends) else case.links
+    in_order = ends == sorted(ends) and all(one < other for one, other in ends)
+    plain = any((link.blocks, link.headway) == (1, None) for link in case.links)
+    apart = case.links if plain or not in_order else ()
     links = ((*link.between, link.blocks, _seconds(link.headway)) for link in apart)
     slow = ((*o.link, Clock(o.start), Clock(o.until), f"{o.extra}s") for o in case.slow_orders)
     connections = ((c.feeder, c.onward, c.station, f"{c.time}s") for c in case.connections)
@@ -68,16 +70,21 @@ def to_grids(case: Case, evidence: Mapping[str, str] | None = None) -> dict[str,
 
 
 def stations_grid(case: Case, evidence: Mapping[str, str] | None, links: bool = True) -> Grid:
-    """Return the stations table, with the `evidence` for each row that was inferred."""
+    """Return the stations table, with the `evidence` for each row that was inferred.
+
+    Such a table is there to be corrected and handed back, so it states single track and one block.
+    """
     following = {case.line.link(link.between): link for link in case.links if links}
     rows: list[_Row] = []
     for at, station in enumerate(case.stations):
         tracks = len(station.tracks) if isinstance(station.tracks, tuple) else station.tracks
-        link = following.get(at)
+        link, spelled = following.get(at), bool(evidence) and at + 1 < len(case.stations)
+        double = _yes(at in case.line.double) or ("no" if spelled else None)
+        blocks = link.blocks if link else 1 if spelled and links else None
         rows.append(
             (
-                *(station.id, tracks, station.km, station.name, _yes(at in case.line.double)),
-                *((link.blocks, _seconds(link.headway)) if link else (None, None)),
+                *(station.id, tracks, station.km, station.name, double),
+                *(blocks, _seconds(link.headway if link else None)),
                 *(_seconds(station.headway), _seconds(station.arrival_gap)),
                 (evidence or {}).get(station.id) or None,
             )

@@ -75,6 +75,7 @@ def signalled(links):
         [Link(("A", "B"), 3), Link(("B", "C"), headway=0)],
         [Link(("B", "C")), Link(("A", "B"), 2, 90)],
         [Link(("B", "A"), 2)],
+        [Link(("A", "B"))],
     ],
 )
 def test_signalling_names_and_cancel_costs_come_back(links):
@@ -85,13 +86,14 @@ def test_the_stations_table_gives_blocks_and_evidence(tmp_path):
     case = signalled([Link(("C", "B"), 3)])
     write_as(case, tmp_path / "a.csv", "stations", evidence={"B": "1 and 2 meet"})
     assert (tmp_path / "a.csv").read_text().splitlines() == [
-        "station,tracks,blocks,headway,arrival_gap,evidence",
-        "A,2,,45s,,",
-        "B,2,3,,0s,1 and 2 meet",
-        "C,1,,,,",
+        "station,tracks,double_track,blocks,headway,arrival_gap,evidence",
+        "A,2,no,1,45s,,",
+        "B,2,no,3,,0s,1 and 2 meet",
+        "C,1,,,,,",
     ]
-    write_as(case, tmp_path / "line", "csv", evidence={"B": "1 and 2 meet"})
-    assert linectl.read(tmp_path / "line") == case
+    for each in case, signalled([Link(("B", "C"), 3)]):
+        write_as(each, tmp_path / "line", "csv", evidence={"B": "1 and 2 meet"})
+        assert linectl.read(tmp_path / "line") == each
 
 
 STATIONS = "station,tracks,{}\nAlba,3,{}\nMühlbach,2\nCarpanè,2,{}\n".format
