@@ -30,7 +30,7 @@ def updated(
 ) -> Case:
     """Apply the delays, then move the clock: to `now`, else to the time of the live reports."""
     case, time = imported.case, imported.now
-    typed = [] if delays is None else parsed_delays(case, delays, imported.trains)
+    typed = [] if delays is None else _parsed_delays(case, delays)
     if now is not None:
         time = _time_of_day(case, now)
     elif time is not None:
@@ -79,13 +79,12 @@ def _time_of_day(case: Case, now: int | str | dt.time) -> int:
     return time + DAY if late else time
 
 
-def parsed_delays(case: Case, delays: Delays, aliases: _Aliases) -> list[Delay]:
-    """Resolve typed delays. `aliases` holds other names for the case's trains."""
+def _parsed_delays(case: Case, delays: Delays) -> list[Delay]:
     if not isinstance(delays, Mapping):
         raise InputError(
             f'delays must be a mapping such as {{"5406": "12m"}}, not {quoted(delays)}'
         )
-    trains = _train_names(case, aliases)
+    trains = _train_names(case)
     found = []
     for key, amount in delays.items():
         who = "@".join(map(str, key)) if isinstance(key, tuple) else str(key)
@@ -106,12 +105,12 @@ def parsed_delays(case: Case, delays: Delays, aliases: _Aliases) -> list[Delay]:
     return found
 
 
-def _train_names(case: Case, aliases: _Aliases) -> Names:
+def _train_names(case: Case) -> Names:
     """An id outranks a name, and a name an alias."""
     names = {cells.fold(train.label) for train in case.trains}
     others = [(a, t.id) for t in case.trains for a in t.aliases if cells.fold(a) not in names]
     named = [(train.name, train.id) for train in case.trains if train.name]
-    return Names((train.id for train in case.trains), [*named, *others, *aliases])
+    return Names((train.id for train in case.trains), [*named, *others])
 
 
 def _train(case: Case, trains: Names, typed: str) -> str:

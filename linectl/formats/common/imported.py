@@ -67,8 +67,7 @@ class TripRef(NamedTuple):
 
 class Imported(NamedTuple):
     case: Case
-    trains: Sequence[tuple[str, str]] = ()  # other names by which the source knows them, with ids
-    stations: Sequence[tuple[str, str]] = ()
+    stations: Sequence[tuple[str, str]] = ()  # other names that the source has, each with its id
     now: int | None = None  # the time of the source's live reports
     evidence: Mapping[str, str] = MappingProxyType({})  # for each station's track, if inferred
     trips: Mapping[str, tuple[TripRef, ...]] = MappingProxyType({})  # by train

@@ -200,8 +200,8 @@ class _Reader:
         """Return the journeys on the line: those of the chosen routes, and the day's others."""
         trips, day = self._trips, self._day
         chosen, others = list[Journey](), list[Journey]()
-        for key, alike in self._patterns.items():
-            for trip in alike if any(corridor.pieces(self._samples[key])) else ():
+        for key in corridor.users(self._samples):
+            for trip in self._patterns[key]:
                 if trips.is_chosen(trip):
                     chosen += trips.journeys(trip, self._offsets)
                 else:

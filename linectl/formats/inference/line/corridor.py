@@ -1,7 +1,10 @@
 """The chosen line, and the pieces of each train that run on it."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from itertools import groupby, pairwise
+from typing import TypeVar
 
 from attrs import evolve, field, frozen
 
@@ -9,6 +12,9 @@ from linectl.formats.inference.line.calls import Call, spread
 from linectl.formats.inference.line.network import Network
 from linectl.formats.inference.published import PublishedLink, PublishedStation
 from linectl.model import Stop
+
+_Key = TypeVar("_Key")
+_MOST_WINDING = 5  # times as long as the crow flies, that a way between two calls may be
 
 
 @frozen
@@ -25,6 +31,24 @@ class Corridor:
     @index.default
     def _index(self) -> dict[str, int]:
         return {key: at for at, key in enumerate(self.keys)}
+
+    def users(self, patterns: Mapping[_Key, Sequence[Call]]) -> Iterator[_Key]:
+        """Yield the patterns that run on the line. Those far from it on the map are not traced."""
+        distance = self.network.places.distance
+        served = [key for key in self.keys if key in self.network.seconds]
+
+        @cache
+        def away(station: str) -> float:
+            return min((distance(station, key) or 0 for key in served), default=0)
+
+        @cache
+        def is_near(one: str, other: str) -> bool:
+            return away(one) + away(other) <= _MOST_WINDING * (distance(one, other) or math.inf)
+
+        for key, calls in patterns.items():
+            near = any(is_near(one.station, other.station) for one, other in pairwise(calls))
+            if near and any(self.pieces(calls)):
+                yield key
 
     def pieces(self, calls: Sequence[Call]) -> Iterator[list[Call]]:
         """Yield each stretch of a journey on the line, with a call at every station of it."""
