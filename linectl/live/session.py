@@ -1,5 +1,6 @@
 """A dispatcher at work: it has its state file to itself, and saves each report before answering."""
 
+import json
 import os
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -142,11 +143,10 @@ class Session:
 
     def _told(self, line: object, outcome: object, preview: bool, brief: bool) -> Document:
         head = {}
-        if isinstance(line, Mapping):
-            head = {"id": line["id"]} if type(line.get("id")) in (str, int) else {}
-            head |= {"data": line["data"]} if "data" in line else {}
-        elif isinstance(line, list) and any(isinstance(r, Mapping) and "data" in r for r in line):
-            head = {"data": [r.get("data") if isinstance(r, Mapping) else None for r in line]}
+        if isinstance(line, Mapping) and type(line.get("id")) in (str, int):
+            head["id"] = line["id"]
+        with suppress(InputError):
+            head |= _data(line)
         if isinstance(outcome, Update):
             result = "preview" if preview else "applied" if outcome.applied else "ignored"
             return self._document(head, result, outcome, brief)
@@ -174,6 +174,7 @@ def _reports(line: object) -> tuple[list[object], bool]:
     """Return a line's reports, and whether any of them asks only for a preview."""
     if isinstance(line, InputError):
         raise line
+    _data(line)
     reports, preview = list(line) if isinstance(line, list) else [line], False
     for at, report in enumerate(reports):
         if isinstance(report, dict) and "preview" in report:
@@ -182,6 +183,21 @@ def _reports(line: object) -> tuple[list[object], bool]:
             )
             reports[at] = {key: value for key, value in mapping(report).items() if key != "preview"}
     return reports, preview
+
+
+def _data(line: object) -> Document:
+    """Return the sender's own data in a line, as the key that echoes it."""
+    reports = [
+        r if isinstance(r, Mapping) else {} for r in (line if isinstance(line, list) else [line])
+    ]
+    if not any("data" in report for report in reports):
+        return {}
+    data = [report.get("data") for report in reports]
+    try:
+        json.dumps(data, allow_nan=False)
+    except (TypeError, ValueError, RecursionError):
+        raise InputError("data must be plain JSON, with finite numbers") from None
+    return {"data": data if isinstance(line, list) else data[0]}
 
 
 def _stands_apart(line: object) -> bool:

@@ -9,7 +9,8 @@ from linectl.live.announcing.cancellations import carried_out
 from linectl.live.announcing.changes import Change, Differences
 from linectl.live.announcing.meets import meets_of
 from linectl.live.codes import Notice, Refusal
-from linectl.live.facts.state import State
+from linectl.live.facts.service import Part
+from linectl.live.facts.state import OUTSIDE, State
 from linectl.live.intake.intake import ORDERS, Intake
 from linectl.live.picture.current_case import Present
 from linectl.live.picture.traffic import REPORTED
@@ -65,13 +66,11 @@ class Situation:
         for train in self.announced.trains if self.announced else ():
             name = service.whole.get(train.id, train.id)
             stops[name] = (*stops[name], *train.stops) if name in stops else train.stops
-        reached = {
-            part.train: part.first + step
-            for part, step, source in zip(
-                service.parts, self.present.steps, self.present.traffic.sources, strict=True
-            )
-            if source != REPORTED and step > 0
-        }
+        reached: dict[str, dict[Part, int]] = {}
+        every = zip(service.parts, self.present.steps, self.present.traffic.sources, strict=True)
+        for part, step, source in every:
+            unreported = source != REPORTED and step > 0
+            reached.setdefault(part.train, {})[part] = part.first + step if unreported else OUTSIDE
         return Intake(self.setup.case, state or self.heard, stops, reached)
 
     def after(self, intakes: Sequence[Intake], started: float) -> tuple["Situation", list[Update]]:

@@ -13,6 +13,7 @@ import linectl
 from linectl import Case, Position, Station, Stop, Train
 from linectl.cli import linectl as cli
 from linectl.live import stream
+from linectl.views.text import amount
 from tests.live.feeds import clock, departed, late
 from tests.support.data import LINES
 from tests.support.small_cases import crossing, line, train
@@ -54,6 +55,7 @@ def test_a_bad_line_gets_an_error_line_and_the_loop_goes_on(monkeypatch):
         b"7",
         b'{"type":"clock","time":NaN}',
     ]
+    bad += [b'{"type":"clock","time":1,"data":[1e999]}']
     bad += [b'{"type":"clock","time":1,"time":2}', b'{"type":"late","train":"\\ud800","delay":1}']
     good = late("down", 30, id="r1")
     first, *rest = answers("case.json", lines=[b" \r", *bad, good, good])
@@ -86,6 +88,12 @@ def test_watch_answers_at_once_and_resumes_after_a_kill(encoding):
     assert "another case" in run("watch", VALLEY, "--state", "s.json").stderr
 
 
+def test_watch_runs_on_into_the_next_day_with_reports_from_loops():
+    lines = [clock("00:10"), clock("12:00"), clock("23:00"), departed("up", "A", "00:00:30")]
+    last = answers("case.json", "--daily", "--reporting", "loops", lines=lines)[-1]
+    assert (last["now"], last["positions"][0]["train"]) == (86_430, "up@day1")
+
+
 def test_brief_answers_have_no_times():
     assert "trains" not in answers("case.json", "--brief", lines=[clock(1)])[1]["plan"]
 
@@ -95,7 +103,7 @@ def test_replay_sets_methods_beside_hindsight_and_feeds_watch():
     result = run("replay", VALLEY, *flags, "-o", "plan.json", "--reports", "r.jsonl")
     best = linectl.study(linectl.read(VALLEY), 2, 3, workers=1).base.rows[1]["cost"]
     assert (result.exit_code, "fcfs" in result.stdout) == (0, True)
-    assert f"The optimum in hindsight costs {best:,.0f}." in result.stdout
+    assert f"The optimum in hindsight costs {amount(best)}." in result.stdout
     assert linectl.read_plan("plan.json").cost >= best
     with open("r.jsonl", "rb") as file:
         fed = answers(VALLEY, lines=file.read().splitlines())
@@ -166,6 +174,7 @@ def test_no_plan_exits_3():
     [
         ("watch", "give a CASE"),
         ("watch case.json --state case.json", "would overwrite"),
+        ("watch case.json --reporting Z", "not on the line"),
         ("watch case.json --min-saving -1", "least saving"),
         ("replay case.json --method fifo", "method must be one of"),
         ("replay case.json --blind --notice 5", "not both"),

@@ -12,10 +12,10 @@ EXTRA = {
 }
 
 
-def blockade():
+def blockade(**options):
     """C–D is closed for long. Each train could turn as the other, at C and at D."""
     trains = [train("up", "ABCDEF", 0), train("down", "FEDCBA", 0)]
-    dispatcher = Dispatcher(Case(line(2, 2, 2, 2, 2, 2), trains), time_limit=60)
+    dispatcher = Dispatcher(Case(line(2, 2, 2, 2, 2, 2), trains), time_limit=60, **options)
     dispatcher.report({"type": "closed", "link": ["C", "D"], "from": 0, "until": 20_000})
     return dispatcher
 
@@ -173,6 +173,14 @@ def test_trains_turn_short_and_are_reported_by_their_old_names(tmp_path):
     assert ways(Dispatcher.load(tmp_path / "state.json").plan) == {"up/2": "DEF", "down/2": "CBA"}
     with pytest.raises(InputError, match="on its way"):
         dispatcher.report({"type": "undo", "action": 2})
+
+
+def test_both_parts_of_a_turned_train_run_on_unreported():
+    dispatcher = blockade(reporting="none")
+    dispatcher.report(turn("up", "C", "down"), turn("down", "D", "up"))
+    for now in 250, 350, 450:
+        assert dispatcher.report(clock(now)).plan.cost == 0
+    assert dispatcher.report(clock(600)).positions == ()
 
 
 def test_a_train_that_runs_on_does_not_turn():

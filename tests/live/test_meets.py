@@ -3,12 +3,8 @@
 import pytest
 
 from linectl import Case, Dispatcher, check
-from tests.live.feeds import arrived, departed, late, times
+from tests.live.feeds import arrived, departed, late, meets, times
 from tests.support.small_cases import crossing, line, train
-
-
-def meets(update):
-    return [change.message for change in update.changes if change.kind in ("meet", "overtake")]
 
 
 # With down 150 s late, waiting at B makes up 150 s late once: 3 × 150 + 150 = 600. If up runs on

@@ -6,20 +6,20 @@ import sys
 from itertools import groupby
 
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, given, strategies
 
 from linectl import Dispatcher, InputError, check, solve
 from linectl.model import values
 from linectl.schedule.account.runs import Account
 from tests.live.feeds import arrived, clock, departed, late, moves
-from tests.support.random_cases import random_case, seeds
+from tests.support.random_cases import SIGNALLING, random_case, seeds, signalled_case
 from tests.support.small_cases import crossing
 
 
-@given(seeds)
-def test_a_day_that_keeps_to_the_optimum_leaves_just_the_rest_of_its_cost(seed):
+@given(seeds, strategies.booleans())
+def test_a_day_that_keeps_to_the_optimum_leaves_just_the_rest_of_its_cost(seed, signalled):
     """Less would mean that a headway or a tie was forgotten, and more that one was made up."""
-    case = random_case(seed)
+    case = signalled_case(seed) if signalled else random_case(seed)
     first = solve(case, threads=1)
     assume(first.status == "optimal")
     placed = [route.entry for route in case.routes if route.train.position]
@@ -61,23 +61,48 @@ def any_report(rng, case, now):
     )
 
 
+def any_action(rng, case, now):
+    (one, other), station = [t.id for t in rng.sample(case.trains, 2)], rng.choice(case.stations).id
+    link, until = [each.id for each in rng.sample(case.stations, 2)], now + rng.randint(1, 20)
+    meet, order = {"meet": [one, other], "station": station}, {"order": [one, other], "link": link}
+    pin = rng.choice([meet, order, {"hold": one, "station": station, "until": until}])
+    return rng.choice(
+        [
+            {"type": rng.choice(["pin", "pin", "unpin"]), **pin},
+            {"type": "slow", "link": link, "extra": rng.choice([0, 4]), "time": now},
+            {"type": "failed", "train": one, "time": now, "until": rng.choice([None, until])},
+            {"type": "repaired", "train": one},
+            {"type": "added", "train": f"x{until}", "like": one, "departure": until},
+            {"type": "short_turn", "train": one, "station": station, "onto": other, "turn": 3},
+            {"type": "short_turn", "train": one, "station": station},
+            {"type": "timetable", "day": 1},
+            {"type": "undo"},
+        ]
+    )
+
+
 @given(seeds)
 def test_no_stream_of_reports_corrupts_the_state(tmp_path_factory, seed):
-    rng, case = random.Random(seed), random_case(seed)
-    dispatcher = Dispatcher(case, min_saving=rng.choice([None, 0, 5]))
-    path = tmp_path_factory.getbasetemp() / "random-state.json"
+    rng = random.Random(seed)
+    case = signalled_case(
+        seed, [r for r in (*SIGNALLING, "cancelling") if rng.random() < 0.3], 4, 5
+    )
+    reporting = rng.choice(["all", "all", "loops", "none"])
+    dispatcher = Dispatcher(case, min_saving=rng.choice([None, 0, 5]), reporting=reporting)
+    path, had_plan = tmp_path_factory.getbasetemp() / "random-state.json", dispatcher.plan.trains
     for _ in range(15):
-        before, report = dispatcher.plan, any_report(rng, case, dispatcher.now or 0)
+        draw = any_action if rng.random() < 0.3 else any_report
+        before, report = dispatcher.plan, draw(rng, case, dispatcher.now or 0)
         try:
             plan = dispatcher.report(report).plan
-        except InputError:
+        except InputError as error:
             assert dispatcher.plan is before
+            is_move = report["type"] in ("arrived", "departed") and "correction" not in report
+            assert not is_move or error.code in ("off_route", "unknown_track")  # noqa: PT017
             continue
-        if plan.cost is None:
-            assert before.cost is None
-        else:
+        if had_plan or plan.cost is not None:
             assert check(plan.case, plan) == []
-        assert not dispatcher.report(report).applied
+        assert report["type"] == "undo" or not dispatcher.preview(report).applied
     dispatcher.save(path)
     resumed = Dispatcher.load(path)
     assert (resumed.now, resumed.plan.trains) == (dispatcher.now, dispatcher.plan.trains)

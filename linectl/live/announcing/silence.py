@@ -15,14 +15,16 @@ _MOST_NAMED = 5
 def remembered(present: Present) -> State:
     """Return the state with what only the last plan could tell: moves assumed, and reports owed."""
     state, parts = present.state, present.traffic.service.parts
-    for key, marks in ("assumed", present.assumed), ("owed", present.owed):
-        for index, (step, time) in marks.items():
-            name, first, _ = parts[index]
-            running, mark = state.trains[name], Mark(first + step, time)
-            changed = (
-                running._replace(assumed=mark) if key == "assumed" else running._replace(owed=mark)
+    for index in {*present.assumed, *present.owed}:
+        part = parts[index]
+        running = state.trains[part.train]
+        if index in present.assumed:
+            running = running._replace(
+                assumed=part.marked(running.assumed, *present.assumed[index])
             )
-            state = state.with_train(name, changed)
+        if index in present.owed:
+            running = running._replace(owed=part.marked(running.owed, *present.owed[index]))
+        state = state.with_train(part.train, running)
     return state
 
 
@@ -43,11 +45,11 @@ def are_as_planned(reports: Sequence[Report], state: State) -> bool:
     for report in reports:
         if report.type in MOVES and not report.correction:
             running = state.trains.get(report.train)
-            if running and running.owed and report.time is not None:
-                step = 2 * (report.visit or 0) + (report.type == "departed")
+            step = 2 * (report.visit or 0) + (report.type == "departed")
+            if running and (owed := [mark for mark in running.owed if mark.step <= step]):
                 times = state.timetable.times[report.train]
-                due = running.owed.time + times[max(step, 0)] - times[running.owed.step]
-                if step >= running.owed.step and report.time > due + _PUNCTUAL:
+                due = owed[-1].time + times[step] - times[owed[-1].step]
+                if (report.time or 0) > due + _PUNCTUAL:
                     return False
         elif report.type != "clock":
             return False
@@ -83,7 +85,7 @@ def newly_inferred(present: Present, before: Present) -> Iterator[Notice]:
 def _owed(present: Present) -> Iterator[tuple[int, Mark]]:
     traffic = present.traffic
     for index, running in enumerate(traffic.trains):
-        mark = present.owed.get(index, running.owed)
+        mark = present.owed.get(index) or max(running.owed, default=None)
         planned = traffic.is_running(index) and index not in present.blockage.left_out
         if (
             mark

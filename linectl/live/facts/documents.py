@@ -66,13 +66,14 @@ def _train_keys(case: Case, route: Route, running: Running) -> dict[str, Any]:
     for key, tracks in ("track", running.tracks), ("planned_track", running.guesses):
         for visit, track in tracks.items():
             stops.setdefault(visit, {})[key] = track
-    more = {"failure": running.failure, "assumed": running.assumed, "owed": running.owed}
+    marks = {"assumed": running.assumed, "owed": running.owed}
     ids = case.line.ids
     return {
         "id": route.train.id,
         "cancelled": running.cancelled,
         "decided": running.decided,
-        **{key: value._asdict() for key, value in more.items() if value},
+        **({"failure": running.failure._asdict()} if running.failure else {}),
+        **{key: [mark._asdict() for mark in value] for key, value in marks.items() if value},
         "stops": [{"station": ids[route.visits[v].station], **stops[v]} for v in sorted(stops)],
     }
 
@@ -158,9 +159,7 @@ def _running(case: Case, route: Route, item: object) -> Running:
             tracks[key][visit] = stop[key]
     if route.train.position and max(times, default=-1) < route.on_link:
         raise InputError("it is further back than its case has it")
-    assumed, owed = (
-        _mark(route, given[key]) if key in given else None for key in ("assumed", "owed")
-    )
+    assumed, owed = (_each(given, key, lambda x: _mark(route, x)) for key in ("assumed", "owed"))
     return Running(
         times,
         tracks["track"],

@@ -22,9 +22,20 @@ class Part(NamedTuple):
     first: int
     last: int
 
+    def others(self, marks: tuple[Mark, ...]) -> tuple[Mark, ...]:
+        """Return the marks of the train that are not this part's."""
+        return tuple(mark for mark in marks if not self.first <= mark.step <= self.last)
+
+    def marked(self, marks: tuple[Mark, ...], step: int, time: int) -> tuple[Mark, ...]:
+        """Return the train's marks with this part's at one of its own steps; before 0, with none."""
+        return tuple(sorted((*self.others(marks), *[Mark(self.first + step, time)] * (step >= 0))))
+
 
 class Service:
-    """`parts` and `times` go with `case.routes`. `unkept` are the pins that fit it no longer."""
+    """`parts` and `times` go with `case.routes`. `unkept` are the pins that fit it no longer.
+
+    If the short turns leave a train without stock, `shortage` says so, and it runs all the same.
+    """
 
     def __init__(
         self,
@@ -35,6 +46,17 @@ class Service:
     ) -> None:
         self.timetable, self._turns, self._cancelled = timetable, turns, cancelled
         self.unkept: list[Pin] = []
+        self.shortage: str | None = None
+        self._whole_case = timetable.case
+        try:
+            self._changed(())
+        except InputError as error:
+            changed = {
+                *cancelled,
+                *(name for turn in turns for name in (turn.inbound, turn.outbound)),
+            }
+            kept = [t for t in timetable.case.turnarounds if changed.isdisjoint(trains_of(t))]
+            self.shortage, self._whole_case = str(error), timetable.case.replace(turnarounds=kept)
         self.case = self._pinned(pins)
         cut = recovery.Service(timetable.case).parts(turns) if turns else {}
         self.whole = {part.train.id: name for name, parts in cut.items() for part in parts}
@@ -73,7 +95,7 @@ class Service:
         return case
 
     def _changed(self, pins: tuple[Pin, ...]) -> Case:
-        case = self.timetable.case.replace(pins=pins) if pins else self.timetable.case
+        case = self._whole_case.replace(pins=pins) if pins else self._whole_case
         return recovery.turn_short(case, self._turns, self._cancelled) if self._turns else case
 
 
@@ -100,10 +122,8 @@ def _share(train: Running, part: Part, first: int) -> Running:
         inside = (key for key in values if least <= key * scale <= part.last)
         return {key - part.first // scale: values[key] for key in inside}
 
-    def marked(mark: Mark | None) -> Mark | None:
-        if mark is None or not first <= mark.step <= part.last:
-            return None
-        return mark._replace(step=mark.step - part.first)
+    def marked(marks: tuple[Mark, ...]) -> tuple[Mark, ...]:
+        return tuple(Mark(at - part.first, time) for at, time in marks if first <= at <= part.last)
 
     earlier = [step for step in train.times if step <= part.last]
     return train._replace(

@@ -57,8 +57,9 @@ class Running(NamedTuple):
     cancelled: bool = False
     decided: int | None = None  # when it was last cancelled or reinstated
     failure: Failure | None = None
-    assumed: Mark | None = None  # how far it has run by the plan, where no station reports
-    owed: Mark | None = None  # the move that should have been reported by now
+    # These have a mark for each part that the train runs in: one, unless it is turned short.
+    assumed: tuple[Mark, ...] = ()  # how far it has run by the plan, where no station reports
+    owed: tuple[Mark, ...] = ()  # the move that should have been reported by now
 
     @property
     def step(self) -> int:

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from linectl.live.calendar import HOUR
 from linectl.live.codes import Notice, Refusal, refusal
-from linectl.live.facts.state import OUTSIDE, State
+from linectl.live.facts.service import Part
+from linectl.live.facts.state import State
 from linectl.live.intake import actions, closures, days, turns
 from linectl.live.intake.pins import PinReport
 from linectl.live.intake.reading import MOVES, Reader, Report
@@ -34,7 +35,7 @@ class Intake:
     """Applies reports to a state of its own, and gathers notices on them.
 
     By train of the timetable, `planned` holds the stops of the plan last announced, and `reached`
-    the step at which that plan had it, if no report did. `case` is the one of the first day.
+    what `TrainReport` takes by that name. `case` is the one of the first day.
     """
 
     def __init__(
@@ -42,7 +43,7 @@ class Intake:
         case: Case,
         state: State,
         planned: Mapping[str, Sequence[PlannedStop]],
-        reached: Mapping[str, int],
+        reached: Mapping[str, Mapping[Part, int]],
     ) -> None:
         self._case, self._planned, self._reached = case, planned, reached
         self._before = self.state = state
@@ -93,7 +94,7 @@ class Intake:
     def _changed(self, state: State, report: Report) -> State:
         kind, name = report.type, report.train
         if kind in _OF_TRAINS:
-            planned, reached = self._planned.get(name, ()), self._reached.get(name, OUTSIDE)
+            planned, reached = self._planned.get(name, ()), self._reached.get(name, {})
             about = TrainReport(state, report, planned, reached)
             state = state.with_train(name, _OF_TRAINS[kind](about))
             self.notices += about.notices
@@ -128,7 +129,9 @@ class Intake:
     def _log(self) -> None:
         """End the action under way, and fit the short turns to all that is known by now."""
         if self.state.turns:
-            self.state, notices = turns.fitted(self.state)
+            kinds = {report.type for report in self.reports}
+            ordered = "short_turn" in kinds and kinds.isdisjoint(MOVES)
+            self.state, notices = turns.fitted(self.state, ordered)
             self.notices += notices
         if self._undecided is not None:
             self.state, self._undecided = actions.logged(self._undecided, self.state), None
@@ -179,10 +182,7 @@ class Intake:
             raise Refusal("bad_time", message)
         trains = {
             name: running._replace(
-                assumed=running.assumed
-                if running.assumed and running.assumed.time < time
-                else None,
-                owed=None,
+                assumed=tuple(mark for mark in running.assumed if mark.time < time), owed=()
             )
             for name, running in state.trains.items()
         }

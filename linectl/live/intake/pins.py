@@ -1,6 +1,6 @@
 """Reports that set and lift pins."""
 
-from linectl.live.codes import Refusal
+from linectl.live.codes import Refusal, refusal
 from linectl.live.facts.service import service_of
 from linectl.live.facts.state import State
 from linectl.live.facts.timetable import link_words, station_words
@@ -49,7 +49,10 @@ class PinReport:
         kept = [pin for pin in state.pins if not self._names(pin, self._kind is MeetPin)]
         state = state._replace(pins=(*kept, *made))
         if unkept := [pin for pin in service_of(state).unkept if pin in made]:
-            state.timetable.case.replace(pins=unkept)  # raises the cause, unless a short turn is it
+            try:
+                state.timetable.case.replace(pins=unkept)
+            except InputError as error:
+                raise refusal(error, code="impossible") from None
             raise Refusal("impossible", f"a short turn rules out {unkept[0]}")
         return state
 

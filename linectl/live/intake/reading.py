@@ -140,7 +140,8 @@ class Reader:
             visit = self.visit(name, station)
             due = self._timetable.times[name][max(2 * visit + (report.type == "departed"), 0)]
             time = self.times.nearest(typed, due)
-            found[name] = self.times.distance(time, due), visit, time
+            near = self._timetable.span[0] if self._state.now is None else self._state.now
+            found[name] = self.times.distance(time, due, near), visit, time
         train = _nearest(given["train"], {name: each[0] for name, each in found.items()})
         named = "track" in given and self._line.tracks[station] is not None
         track = self._track(station, given["track"]) if named else None

@@ -46,10 +46,9 @@ class Times:
         near = self._reference(time) if due is None or self._now is not None else due
         return min(self._readings(time, near), key=lambda each: self.distance(each, due, near))
 
-    def distance(self, time: int, due: int | None, near: int | None = None) -> float:
-        near = self._now if near is None else near
-        from_clock = 0 if near is None else 1.01 * abs(time - near)  # the clock breaks a tie
-        return from_clock + (0 if due is None else abs(time - due))
+    def distance(self, time: int, due: int | None, near: int) -> float:
+        """Return how far a time is from when it is due and from the clock, which breaks a tie."""
+        return 1.01 * abs(time - near) + (0 if due is None else abs(time - due))
 
     def latest(self, time: Typed) -> int:
         """Return the last reading that is not ahead of the clock, if there is one."""

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from linectl.live.calendar import DAY
 from linectl.live.codes import Notice, Refusal
+from linectl.live.facts.service import Part
 from linectl.live.facts.state import (
     OUTSIDE,
     Estimate,
@@ -25,12 +26,16 @@ class OldNews(Exception):
 class TrainReport:
     """Each method returns what is known of the train once the report is taken.
 
-    `planned` are its stops in the plan last announced, and `reached` is the step at which that
-    plan had it.
+    `planned` are its stops in the plan last announced. `reached` has each part in which that plan
+    ran it, with the step at which it had it, if no report did.
     """
 
     def __init__(
-        self, state: State, report: Report, planned: Sequence[PlannedStop], reached: int
+        self,
+        state: State,
+        report: Report,
+        planned: Sequence[PlannedStop],
+        reached: Mapping[Part, int],
     ) -> None:
         self._state, self._report, self._planned, self._reached = state, report, planned, reached
         self._case, self._route = state.timetable.case, state.timetable.routes[report.train]
@@ -41,7 +46,7 @@ class TrainReport:
 
     def reset(self) -> Running:
         fresh = as_in_case(self._route)
-        unheard = self._known._replace(assumed=None, owed=None) == fresh
+        unheard = self._known._replace(assumed=(), owed=()) == fresh
         return self._known if unheard else fresh
 
     def cancelled(self) -> Running:
@@ -52,7 +57,7 @@ class TrainReport:
         self._check_running()
         if cancelled and known.step != OUTSIDE:
             self._note("track_freed", f"Train {self._name} was on the line; its track is now free.")
-        return known._replace(cancelled=cancelled, decided=self._told, failure=None, owed=None)
+        return known._replace(cancelled=cancelled, decided=self._told, failure=None, owed=())
 
     def failed(self) -> Running:
         known, until = self._known, self._report.until
@@ -66,7 +71,7 @@ class TrainReport:
         if known.step > last_arrival(self._route):
             raise OldNews(f"train {self._name} has left the line")
         start = self._told if known.failure is None else min(known.failure.start, self._told)
-        return known._replace(failure=Failure(start, until), owed=None)
+        return known._replace(failure=Failure(start, until), owed=())
 
     def repaired(self) -> Running:
         if self._known.failure is None:
@@ -77,10 +82,12 @@ class TrainReport:
     def late(self) -> Running:
         known, report = self._known, self._report
         delay = duration(report.given["delay"], "delay", -DAY)
-        last, at = last_arrival(self._route), known.step
+        part = self._part()
+        last, at = part.last // 2 * 2, self._step(part)
         if report.visit is None or "station" not in report.given:
-            start = 2 * (report.visit or 0)
-            step = max(max(at, self._reached) + 1, start + bool(start))
+            if report.time is not None and (delay, report.time) in known.estimates.values():
+                return known  # sent again, though the train may be taken to have moved since
+            step = max(at, self._reached.get(part, at), part.first if part.first else at) + 1
         else:
             step = min(2 * report.visit + 1, last)
         if known.cancelled:
@@ -94,10 +101,11 @@ class TrainReport:
         if earlier and earlier.delay == delay and report.time in (None, earlier.told):
             return known
         assumed, due = known.assumed, self._state.timetable.times[report.train][step] + delay
-        if assumed and assumed.step >= step and due > assumed.time:  # it has not got that far
-            assumed = assumed._replace(step=step - 1) if step else None
+        if any(step <= mark.step <= part.last and mark.time < due for mark in assumed):
+            time = max(mark.time for mark in assumed if mark.step <= part.last)
+            assumed = part.marked(assumed, step - 1 - part.first, time)  # it has not got that far
         estimates = {**known.estimates, step: Estimate(delay, self._told)}
-        return known._replace(estimates=estimates, assumed=assumed, owed=None)
+        return known._replace(estimates=estimates, assumed=assumed, owed=part.others(known.owed))
 
     def moved(self) -> Running:
         known, report, route = self._known, self._report, self._route
@@ -113,7 +121,9 @@ class TrainReport:
         if report.correction and not (same and report.track in (None, known.tracks.get(visit))):
             known = _before(known, step)
         tracks, guesses = self._tracks(known, step), known.guesses
-        if step > known.step and visit not in tracks:
+        part = self._part()
+        further = step > self._step(part, known)
+        if further and visit not in tracks:
             station = self._case.line.ids[route.visits[visit].station]
             for stop in self._planned:
                 if stop.station == station and stop.track is not None:
@@ -128,14 +138,31 @@ class TrainReport:
                 "reinstated", f"Train {self._name} was cancelled, but has moved, so it runs."
             )
             known = known._replace(cancelled=False)
-        if step > known.step:
+        if further:
             mended = known.failure is not None and time > known.failure.start
-            known = known._replace(failure=None if mended else known.failure)
-            if known.assumed and (step >= known.assumed.step or time > known.assumed.time):
-                known = known._replace(assumed=None)
-        if known.owed and step >= known.owed.step:
-            known = known._replace(owed=None)
+            others = part.others(known.assumed)
+            ahead = (mark for mark in known.assumed if mark.step > step and mark.time >= time)
+            known = known._replace(
+                failure=None if mended else known.failure,
+                assumed=tuple(sorted({*others, *ahead})),
+                owed=tuple(mark for mark in known.owed if not part.first <= mark.step <= step),
+            )
         return known._replace(times={**known.times, step: time}, tracks=tracks, guesses=guesses)
+
+    def _part(self) -> Part:
+        """Return the part that the report is about: by its station, else the first still running."""
+        report = self._report
+        parts = [*self._reached] or [Part(report.train, 0, last_arrival(self._route) + 1)]
+        if report.visit is not None:
+            step = 2 * report.visit + (report.type != "arrived")
+            return next((part for part in parts if step <= part.last), parts[-1])
+        steps = (max(self._step(part), self._reached.get(part, OUTSIDE)) for part in parts)
+        return next((p for p, at in zip(parts, steps, strict=True) if at < p.last - 1), parts[-1])
+
+    def _step(self, part: Part, known: Running | None = None) -> int:
+        """Return the furthest step that is reported of a part."""
+        times = (known or self._known).times
+        return max((step for step in times if part.first <= step <= part.last), default=OUTSIDE)
 
     def _tracks(self, known: Running, step: int) -> Mapping[int, str]:
         """Of two tracks for one stay, the one reported for the later time counts."""
@@ -170,6 +197,6 @@ def _before(running: Running, step: int) -> Running:
         times={other: time for other, time in running.times.items() if other < step},
         tracks={visit: track for visit, track in running.tracks.items() if 2 * visit < step},
         guesses={visit: track for visit, track in running.guesses.items() if 2 * visit < step},
-        assumed=None,
-        owed=None,
+        assumed=(),
+        owed=(),
     )

@@ -2,7 +2,7 @@
 
 from linectl.live.codes import Notice, Refusal, refusal
 from linectl.live.facts.service import service_of
-from linectl.live.facts.state import OUTSIDE, Place, State, is_over
+from linectl.live.facts.state import Place, State, is_over
 from linectl.live.facts.timetable import station_words
 from linectl.live.intake.reading import Reader, Report, duration
 from linectl.model import InputError
@@ -34,20 +34,22 @@ def turned(state: State, report: Report) -> State:
     return state._replace(turns=(*kept, turn))
 
 
-def fitted(state: State) -> tuple[State, list[Notice]]:
-    """Give up the short turns that trains have run past, and end the trains that others relieve."""
+def fitted(state: State, ordered: bool) -> tuple[State, list[Notice]]:
+    """Give up the short turns that trains have run past, and end the trains that others relieve.
+
+    If they were `ordered` just now, raise Refusal unless they can all be made.
+    """
     turns, notices = list(state.turns), []
-    for turn in state.turns:
-        end, start = _step(state, turn.inbound, turn), _start(state, turns, turn.inbound)
-        if start is not None and start < end:
-            start = None
-        steps = state.trains[turn.inbound].times
-        if turn in turns and any(end < step and (start is None or step < start) for step in steps):
-            turns = [t.replace(outbound=None) if t.outbound == turn.inbound else t for t in turns]
-            turns.remove(turn)
-            name = state.timetable.train_words(turn.inbound)
-            message = f"Train {name} has run on from {turn.station}, so it does not turn there."
-            notices.append(Notice("ruled_out", message, (turn.inbound,), (turn.station,)))
+    for train in [turn.inbound for turn in turns]:
+        turn = next(turn for turn in turns if turn.inbound == train)
+        end, start = _step(state, train, turn), _start(state, turns, train)
+        steps, relieved = state.trains[train].times, start is not None and start >= end
+        ran_on = any(end < step and not (relieved and step >= (start or 0)) for step in steps)
+        if ran_on or (start is not None and not relieved and min(steps, default=start) < start):
+            turns = [t.replace(outbound=None) if t.outbound == train else t for t in turns]
+            turns = [t for t in turns if t.inbound != train or not ran_on]
+            message = f"Train {state.timetable.train_words(train)} has run where its short turn would not have it, so that is given up."
+            notices.append(Notice("ruled_out", message, (train,)))
     for turn in list(turns):
         onto = turn.outbound
         if onto is None or any(other.inbound == onto for other in turns):
@@ -57,9 +59,14 @@ def fitted(state: State) -> tuple[State, list[Notice]]:
             turns.append(ShortTurn(onto, None, _last_loop(state, onto, start // 2), turn.time))
     state = state._replace(turns=tuple(turns)) if tuple(turns) != state.turns else state
     try:
-        service_of(state)
+        shortage = service_of(state).shortage
     except InputError as error:
-        raise refusal(error, code="impossible") from None
+        if ordered:
+            raise refusal(error, code="impossible") from None
+        notice = Notice("ruled_out", f"The short turns are given up: {error}.")
+        return state._replace(turns=()), [*notices, notice]
+    if ordered and (shortage or notices):
+        raise Refusal("impossible", shortage or notices[0].message)
     return state, notices
 
 
@@ -78,7 +85,7 @@ def has_turned(state: State, turn: ShortTurn) -> bool:
 
 def _reached(state: State, train: str) -> int:
     running = state.trains[train]
-    return max(running.step, running.assumed.step if running.assumed else OUTSIDE)
+    return max([running.step, *(mark.step for mark in running.assumed)])
 
 
 def _step(state: State, train: str, turn: ShortTurn) -> int:

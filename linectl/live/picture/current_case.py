@@ -209,9 +209,11 @@ class Present:
 
 def _held_back(state: State, fit: Fit) -> State:
     """Take back the last move that these trains were assumed to have made."""
+    service = service_of(state)
     for index in fit.held_back:
-        name = service_of(state).parts[index].train
-        if mark := state.trains[name].assumed:
-            back = mark._replace(step=mark.step - 1) if mark.step else None
-            state = state.with_train(name, state.trains[name]._replace(assumed=back))
+        part = service.parts[index]
+        running = state.trains[part.train]
+        for step, time in set(running.assumed) - set(part.others(running.assumed)):
+            back = part.marked(running.assumed, step - part.first - 1, time)
+            state = state.with_train(part.train, running._replace(assumed=back))
     return state

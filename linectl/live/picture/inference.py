@@ -17,10 +17,12 @@ _EARLIEST = 60  # seconds before it is expected that a train may have moved
 
 def infer(traffic: Traffic) -> dict[int, Mark]:
     """Move on the trains that must have moved, and return how far."""
-    moved = {}
-    while found := next(_Evidence(traffic).moves(), None):
+    moved, made = {}, set[tuple[int, int]]()  # stock that waits to turn stays, whatever is inferred
+    while found := next((m for m in _Evidence(traffic).moves() if m[:2] not in made), None):
         traffic.advance(*found, INFERRED)
-        moved[found[0]] = Mark(*found[1:])
+        made.add(found[:2])
+        if traffic.steps[found[0]] >= found[1]:
+            moved[found[0]] = Mark(*found[1:])
     return moved
 
 

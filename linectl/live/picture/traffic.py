@@ -55,8 +55,8 @@ class Traffic:
                     self._set(index, self.steps[index], newest)
                 elif not train.cancelled:
                     self.doubts[index] = Mark(behind, newest)
-            if train.assumed and train.assumed.step > self.steps[index]:
-                self._set(index, *train.assumed)
+            if train.assumed and train.assumed[-1].step > self.steps[index]:
+                self._set(index, *train.assumed[-1])
                 self.sources[index] = ASSUMED
         for index in range(len(self.trains)):
             self._settle(index)

@@ -87,8 +87,8 @@ class Expectation:
         traffic, found = self._traffic, {}
         for index in self._due():
             step, planned = traffic.steps[index] + 1, self._planned(index, traffic.steps[index] + 1)
-            owed = traffic.trains[index].owed
-            if planned is None or self._is_silent(index, step) or (owed and owed.step == step):
+            known = any(mark.step == step for mark in traffic.trains[index].owed)
+            if planned is None or self._is_silent(index, step) or known:
                 continue
             time = max(planned, self._ready(index), traffic.service.times[index][step])
             if time < (traffic.now or 0) and self._is_free(index, chosen=True):

@@ -9,7 +9,7 @@ from linectl.schedule.disturbance.delays import delayed
 from linectl.studies.study.scenarios import DEFAULT_DISTRIBUTION, Scenarios, with_delays
 from tests.live.feeds import times
 from tests.support.data import DATA, assert_outside_check, needs_data
-from tests.support.random_cases import random_case, seeds
+from tests.support.random_cases import SIGNALLING, random_case, seeds, signalled_case
 from tests.support.small_cases import crossing, line, train
 
 
@@ -56,6 +56,17 @@ def test_the_method_sees_no_delay_before_its_time(monkeypatch):
     assert [case.trains[-1].delay for case in seen] == [0, 0, 77]
     assert [[pin.until for pin in case.pins] for case in seen] == [[], [155], []]
     assert not any(stop.not_before for case in seen for t in case.trains for stop in t.stops)
+
+
+@given(seeds)
+def test_a_day_is_played_under_signalling_and_cancellations(seed):
+    case = signalled_case(
+        seed, [rule for rule in (*SIGNALLING, "cancelling") if rule != "deadlines"]
+    )
+    result = replay(case)
+    assume(result.hindsight.cost is not None)
+    assert check(case, result.realised) == []
+    assert result.regret > -1e-6
 
 
 @given(seeds, strategies.sampled_from(["auto", "fcfs"]), strategies.booleans())
