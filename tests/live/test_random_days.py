@@ -16,10 +16,14 @@ from tests.support.random_cases import SIGNALLING, random_case, seeds, signalled
 from tests.support.small_cases import crossing
 
 
-@given(seeds, strategies.booleans())
-def test_a_day_that_keeps_to_the_optimum_leaves_just_the_rest_of_its_cost(seed, signalled):
+# The loop spreads a stop loss that is behind a train over its link's blocks, where a case has none.
+RULES = [(), *([r for r in SIGNALLING if r != other] for other in ("blocks", "stop losses"))]
+
+
+@given(seeds, strategies.sampled_from(RULES))
+def test_a_day_that_keeps_to_the_optimum_leaves_just_the_rest_of_its_cost(seed, rules):
     """Less would mean that a headway or a tie was forgotten, and more that one was made up."""
-    case = signalled_case(seed) if signalled else random_case(seed)
+    case = signalled_case(seed, rules, 4, 5)
     first = solve(case, threads=1)
     assume(first.status == "optimal")
     placed = [route.entry for route in case.routes if route.train.position]

@@ -55,6 +55,14 @@ def test_with_no_reports_at_all_trains_keep_to_the_plan_and_meet(tmp_path):
         assert each.report(clock(9000)).plan.trains == ()
 
 
+def test_the_first_report_of_a_day_does_not_hold_up_the_trains_before_it():
+    trains = [train("early", "ABC", 0), train("late", "CBA", 5000)]
+    update = Dispatcher(Case(line(2, 2, 2), trains), reporting="none").report(
+        departed("late", "C", 5000)
+    )
+    assert ([each.id for each in update.plan.trains], update.plan.cost) == (["late"], 0)
+
+
 def test_a_train_waits_at_a_silent_loop_for_one_that_is_overdue():
     dispatcher = halts(reporting="F")
     assert where(dispatcher.report(clock(4500)))["up"][:2] == ("E", "arrived")

@@ -27,7 +27,7 @@ class Part(NamedTuple):
         return tuple(mark for mark in marks if not self.first <= mark.step <= self.last)
 
     def marked(self, marks: tuple[Mark, ...], step: int, time: int) -> tuple[Mark, ...]:
-        """Return the train's marks with this part's at one of its own steps; before 0, with none."""
+        """Return the train's marks, with this part's at a step of its own, or before 0 none."""
         return tuple(sorted((*self.others(marks), *[Mark(self.first + step, time)] * (step >= 0))))
 
 

@@ -10,7 +10,7 @@ from linectl.live.intake.days import without
 from linectl.live.intake.pins import pin_words
 from linectl.live.intake.turns import has_turned, turn_words
 
-_MOST_ACTIONS = 50
+_MOST_ACTIONS = 25
 _MOST_WORDED = 4
 
 

@@ -150,7 +150,7 @@ class TrainReport:
         return known._replace(times={**known.times, step: time}, tracks=tracks, guesses=guesses)
 
     def _part(self) -> Part:
-        """Return the part that the report is about: by its station, else the first still running."""
+        """Return the part that is meant: by the station, else the first that is still running."""
         report = self._report
         parts = [*self._reached] or [Part(report.train, 0, last_arrival(self._route) + 1)]
         if report.visit is not None:

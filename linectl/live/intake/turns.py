@@ -48,7 +48,8 @@ def fitted(state: State, ordered: bool) -> tuple[State, list[Notice]]:
         if ran_on or (start is not None and not relieved and min(steps, default=start) < start):
             turns = [t.replace(outbound=None) if t.outbound == train else t for t in turns]
             turns = [t for t in turns if t.inbound != train or not ran_on]
-            message = f"Train {state.timetable.train_words(train)} has run where its short turn would not have it, so that is given up."
+            name = state.timetable.train_words(train)
+            message = f"Train {name} has run against its short turn, so that is given up."
             notices.append(Notice("ruled_out", message, (train,)))
     for turn in list(turns):
         onto = turn.outbound

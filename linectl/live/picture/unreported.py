@@ -67,7 +67,7 @@ class Expectation:
         due = [index for index in self._due() if index not in held]
         while True:
             moves = sorted(filter(None, map(self._silent_move, due)))
-            move = next((m for m in moves if m[0] < now and self._is_free(*m[1:3])), None)
+            move = next((m for m in moves if m[0] < now and self._is_free(*m)), None)
             if move is None:
                 return passed
             time, index, chosen = move
@@ -91,7 +91,7 @@ class Expectation:
             if planned is None or self._is_silent(index, step) or known:
                 continue
             time = max(planned, self._ready(index), traffic.service.times[index][step])
-            if time < (traffic.now or 0) and self._is_free(index, chosen=True):
+            if time < (traffic.now or 0) and self._is_free(None, index, True):
                 found[index] = Mark(step, time)
         return found
 
@@ -150,8 +150,11 @@ class Expectation:
         row = rows[step // 2 - first]
         return row.departure if step % 2 else row.arrival
 
-    def _is_free(self, index: int, chosen: bool) -> bool:
-        """Whether a train's next place has room, and every train planned before it has gone."""
+    def _is_free(self, time: int | None, index: int, chosen: bool) -> bool:
+        """Whether a train's next place has room, and every train planned before it has gone.
+
+        For a move at a past `time`, trains that came only after it was through do not count.
+        """
         traffic, route, line = self._traffic, self._routes[index], self._line
         step = traffic.steps[index] + 1
         place, there = place_of(route, step), 0
@@ -160,7 +163,14 @@ class Expectation:
             for at in stretch(line, place, True)
             if step <= step_at(route, at) <= traffic.last(index)
         ]
+        through = None if time is None else self._through(index, time)
         for other in filter(traffic.is_there, traffic.on_line()):
+            if (
+                through is not None
+                and through < traffic.time(other)
+                and through < self._came(other)
+            ):
+                continue
             its = self._routes[other]
             at, opposed = place_of(its, traffic.steps[other]), its.direction != route.direction
             if (
@@ -178,6 +188,25 @@ class Expectation:
         return not chosen or not any(
             self._goes_first(i, index, place) for i in range(len(self._rows))
         )
+
+    def _through(self, index: int, time: int) -> int:
+        """Return when a train that makes its next step at `time` is in the next loop."""
+        traffic, route = self._traffic, self._routes[index]
+        for step in range(traffic.steps[index] + 2, traffic.last(index) + 1):
+            time = traffic.ready(index, step, time)
+            if step % 2 == 0 and is_loop(self._line, route.visits[step // 2].station):
+                break
+        return time
+
+    def _came(self, index: int) -> int:
+        """Return the latest that a train can have come into its loop, or left the last one."""
+        route, times = self._routes[index], self._traffic.trains[index].times
+        step = self._traffic.steps[index]
+        time = times[step]
+        while step and not is_loop(self._line, route.visits[step // 2].station):
+            step -= 1
+            time = times.get(step, time - step % 2 * route.visits[step // 2].run)
+        return time
 
     def _goes_first(self, other: int, index: int, place: int) -> bool:
         """Whether the plan has another train in a place before this one, and it is yet to come."""
