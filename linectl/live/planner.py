@@ -30,7 +30,6 @@ class Planner:
     def __init__(self, options: Options, announced: Plan | None, started: float) -> None:
         self._options, self._announced, self._started = options, announced, started
         self.notices: list[Notice] = []
-        self.kept_orders = False  # every order is as announced, since a report may be lost
 
     def fitted(self, present: Callable[[Fit], Present], keeping: bool) -> tuple[Present, Plan]:
         """Give up guesses and restrictions, one at a time, while they stand in every plan's way."""
@@ -82,7 +81,7 @@ class Planner:
         assert free.case is not None
         if (found := self.following(self._announced, free)) is None:
             return None
-        self.kept_orders, plan = True, restated(found[1], free)
+        plan = restated(found[1], free)
         if plan.cost != free.cost:
             names = ", ".join(free.case.ties.route(name).train.label for name in awaited)
             message = f"The announced meets stay while a report of {names} may just be lost."

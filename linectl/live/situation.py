@@ -7,7 +7,7 @@ from attrs import evolve, frozen
 from linectl.live.announcing import silence
 from linectl.live.announcing.cancellations import carried_out
 from linectl.live.announcing.changes import Change, Differences
-from linectl.live.announcing.meets import meets_of
+from linectl.live.announcing.meets import meets_of, pins_towards
 from linectl.live.codes import Notice, Refusal
 from linectl.live.facts.service import Part
 from linectl.live.facts.state import OUTSIDE, State
@@ -98,7 +98,7 @@ class Situation:
             updates[-1] = new.update(remarks, applied=True)  # sent again, after it was not saved
         updates[-1] = evolve(
             updates[-1],
-            changes=self._changes(new, planner.kept_orders),
+            changes=self._changes(new),
             price=round((new.plan.cost or 0) - (self.plan.cost or 0), 9) if priced else None,
         )
         return new, updates
@@ -114,12 +114,11 @@ class Situation:
                 kept = f"no plan could then keep {cause}" if notice.code == "ruled_out" else cause
                 raise Refusal("impossible", f"this cannot be done: {kept}")
 
-    def _changes(self, new: "Situation", kept_orders: bool) -> tuple[Change, ...]:
+    def _changes(self, new: "Situation") -> tuple[Change, ...]:
         if self.announced is None or new.plan.cost is None:
             return ()
         differences = Differences(self.announced, new.plan, new.state.timetable.calendar)
-        meets = () if kept_orders else differences.of_meets(self.meets, new.meets)
-        return (*meets, *differences.of_trains())
+        return (*differences.of_meets(self.meets, new.meets), *differences.of_trains())
 
 
 def planned(
@@ -137,8 +136,11 @@ def planned(
     }
     present, plan = planner.fitted(lambda fit: Present(state, stops, silent, fit), bool(meets))
     plan = planner.steadied(plan, meets, silence.awaited(present, silent) if calm else ())
-    if plan.cost is not None:
-        announced, meets = plan, meets if planner.kept_orders else meets_of(plan)
+    # A silent train slides along the plan, and seems to meet others that it only precedes.
+    sliding = calm and plan.cost is not None and announced is not None and silence.is_owed(present)
+    if not (sliding and announced and not pins_towards(announced, plan)):
+        meets = meets if plan.cost is None else meets_of(plan)
+    announced = announced if plan.cost is None else plan
     standing = (*silence.overdue(present), *present.notices)
     state = silence.remembered(present)
     return Situation(setup, state, state, present, plan, announced, meets, standing)

@@ -15,7 +15,6 @@ from tests.live.feeds import arrived, clock, departed, late, moves
 from tests.support.random_cases import SIGNALLING, random_case, seeds, signalled_case
 from tests.support.small_cases import crossing
 
-
 # The loop spreads a stop loss that is behind a train over its link's blocks, where a case has none.
 RULES = [(), *([r for r in SIGNALLING if r != other] for other in ("blocks", "stop losses"))]
 

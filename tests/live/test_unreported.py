@@ -39,6 +39,13 @@ def test_a_train_is_overdue_only_where_a_report_is_owed():
     assert times(update.plan, "up")[:2] == [("C", 2000, 2000), ("D", 3400, 3400)]
 
 
+def test_a_slow_order_slows_a_train_between_reports():
+    dispatcher = halts(reporting="loops")
+    slow = {"type": "slow", "link": ["A", "B"], "extra": 100, "from": 0}
+    update = dispatcher.report(slow, departed("up", "A", 0), clock(1500))
+    assert where(update)["up"] == ("B", "departed", 1100, "assumed")
+
+
 def test_a_delay_applies_where_the_train_is_taken_to_be():
     dispatcher = halts(reporting="loops")
     dispatcher.report(departed("up", "A", 0), clock(1500))

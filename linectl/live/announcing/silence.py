@@ -40,6 +40,10 @@ def awaited(present: Present, silent: frozenset[int]) -> list[str]:
     return names
 
 
+def is_owed(present: Present) -> bool:
+    return any(_owed(present))
+
+
 def are_as_planned(reports: Sequence[Report], state: State) -> bool:
     """Whether these reports, on top of `state`, tell of no delay and no decision."""
     for report in reports:

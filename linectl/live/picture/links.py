@@ -43,7 +43,7 @@ class Links:
         """Return when a train on a link arrives by its running time and its slow order alone."""
         traffic, route = self._traffic, self._routes[index]
         at, left = traffic.steps[index] // 2, traffic.time(index)
-        return left + route.visits[at].run + traffic.case.ties.extra(route.link(at), left)
+        return left + route.visits[at].run + traffic.extra(route.link(at), left)
 
     def _run(self, queue: Queue) -> None:
         traffic, blocks, trains = self._traffic, self._line.blocks[queue.link], queue.trains

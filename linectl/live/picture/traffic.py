@@ -45,6 +45,7 @@ class Traffic:
         self.steps = [train.step for train in self.trains]
         self.facts = [train.times for train in self.trains]  # reported or inferred
         self.sources = [REPORTED] * len(self.trains)
+        self._slow = state.slow_orders
         self.doubts: dict[int, Mark] = {}
         self._turning: list[tuple[Place, int]] = []  # tracks between two trains of one stock
         self._turns = {turn.inbound.route: turn for turn in self.case.ties.turns}
@@ -130,10 +131,15 @@ class Traffic:
         if step % 2:
             time = max(since + visit.dwell, since if visit.release is None else visit.release)
         else:
-            time = since + visit.run + self.case.ties.extra(route.link(step // 2 - 1), since)
+            time = since + visit.run + self.extra(route.link(step // 2 - 1), since)
         return (
             time if estimate is None else max(time, self.service.times[index][step] + estimate[0])
         )
+
+    def extra(self, link: int, departure: int) -> int:
+        """Return what slow orders add to the run of a train that enters a link at this time."""
+        orders = (slow for slow in self._slow if slow.link == link and slow.start <= departure)
+        return max((slow.extra for slow in orders if not is_over(slow, departure)), default=0)
 
     def loss(self, index: int) -> int:
         """Return what a train on a link loses for having stood at a pass behind it."""
