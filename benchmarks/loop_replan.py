@@ -4,7 +4,7 @@ LINECTL_DATA=... python benchmarks/loop_replan.py [REPORTS]
 
 Trains enter late as in a study, and each move is reported up to 20 s behind the plan. Clock
 reports fill the day up to at least REPORTS (10,000). Every plan is checked, and one in 100
-must cost the same as a solve from scratch.
+must cost the same as a solve from scratch. Last, a hard re-plan must answer within its limit.
 """
 
 import gc
@@ -61,6 +61,23 @@ def reports(dispatcher: linectl.Dispatcher, count: int) -> Iterator[dict[str, An
             yield {"type": kind, "train": train, "station": station, "time": now}
 
 
+def hard_replan() -> None:
+    """A three-hour blockade is not proved in a second, but must be answered in one."""
+    dispatcher = linectl.Dispatcher(valsugana(), time_limit=1)
+    closed = {
+        "type": "closed",
+        "link": ["Pergine", "Caldonazzo"],
+        "from": "13:00",
+        "until": "16:00",
+    }
+    started = time.perf_counter()
+    plan = dispatcher.report(closed).plan
+    seconds = time.perf_counter() - started
+    print(f"a blockade with a limit of 1 s: {plan.status} after {seconds:.2f} s")
+    assert not linectl.check(plan.case, plan)
+    assert seconds < 1
+
+
 def main() -> None:
     count = int(sys.argv[1]) if sys.argv[1:] else 10_000
     dispatcher, process = linectl.Dispatcher(valsugana()), psutil.Process()
@@ -89,6 +106,7 @@ def main() -> None:
         )
     print("resident MB through the day:", " ".join(f"{each:.1f}" for each in resident))
     assert max(resident) < resident[0] + 5
+    hard_replan()
 
 
 if __name__ == "__main__":

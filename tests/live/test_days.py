@@ -7,7 +7,7 @@ import pytest
 from linectl import Case, Dispatcher, InputError, Turnaround
 from linectl.live.session import Session, repeated
 from tests.live.feeds import arrived, clock, codes, departed, late, moves, times
-from tests.support.small_cases import line, train
+from tests.support.small_cases import crossing, line, train
 
 HOUR, DAY = 3600, 86_400
 ROME = {"date": "2025-03-29", "timezone": "Europe/Rome"}  # the clocks go forward that night
@@ -122,6 +122,11 @@ def test_the_hour_that_comes_twice_is_the_nearer_one():
 def test_a_timetable_that_does_not_fit_is_refused(report, message):
     with pytest.raises(InputError, match=message):
         Dispatcher(morning()).report({"type": "timetable", **report})
+
+
+def test_the_meets_of_a_new_day_are_no_change():
+    update = Dispatcher(crossing()).report({"type": "timetable", "day": 1})
+    assert [change.kind for change in update.changes] == ["added", "added"]
 
 
 def test_a_train_that_never_came_is_dropped_with_a_notice():

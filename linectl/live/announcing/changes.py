@@ -47,7 +47,7 @@ class Differences:
         def key(meet: Encounter) -> tuple[str, ...]:
             return meet.kind, *(sorted(meet[1:3]) if meet.kind == "meet" else meet[1:3])
 
-        orders = Orders(self._case)
+        orders, known = Orders(self._case), {train.id for train in self._old.trains}
         found: dict[tuple[str, ...], tuple[list[Encounter], list[Encounter]]] = {}
         for side, (meets, others) in enumerate(((new, old), (old, new))):
             same = {(key(meet), meet.station) for meet in others}
@@ -55,6 +55,8 @@ class Differences:
                 if (key(meet), meet.station) not in same:
                     found.setdefault(key(meet), ([], []))[side].append(meet)
         for (kind, *pair), sides in found.items():
+            if not any(name in known for name in pair):  # two trains of a new day
+                continue
             one, other = map(self._label, pair)
             for gained, lost in zip_longest(*sides):
                 if not (gained and lost) and not orders.is_open(gained or lost):

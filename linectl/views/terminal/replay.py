@@ -1,6 +1,6 @@
 """Replays of one day as lines of text."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from statistics import median
 
 import click
@@ -17,7 +17,8 @@ _HEADINGS = ("method", ">realised", ">above hindsight", ">re-plans", ">meets cha
 def replay_lines(replays: Sequence[Replay]) -> list[str]:
     """Return each method's cost beside the optimum in hindsight; for one method, its day too."""
     best = replays[0].hindsight
-    lines = list(_day(replays[0].replans)) if len(replays) == 1 else []
+    labels = {train.id: train.label for train in (best.case.trains if best.case else ())}
+    lines = list(_day(replays[0].replans, labels)) if len(replays) == 1 else []
     lines.append(click.style(printable(_hindsight(best)), bold=True))
     if best.cost is not None:
         lines += ["", *table(_HEADINGS, [_row(each) for each in replays])]
@@ -50,11 +51,12 @@ def _row(replay: Replay) -> tuple[str, ...]:
     )
 
 
-def _day(replans: Sequence[Replan]) -> Iterator[str]:
+def _day(replans: Sequence[Replan], labels: Mapping[str, str]) -> Iterator[str]:
     for replan in replans[:_MOST_REPLANS]:
         late = (report for report in replan.reports if report["type"] == "late")
         news = (
-            f"{each['train']} is taken to be {length(max(each['delay'], 0))} late"
+            f"{labels.get(each['train'], each['train'])} is taken to be "
+            f"{length(max(each['delay'], 0))} late"
             + (f" at {each['station']}" if "station" in each else "")
             for each in late
         )
