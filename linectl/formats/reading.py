@@ -43,7 +43,6 @@ def read(
     stop_loss: Length | None = None,
     slow: Iterable[Slow] = (),
     cancel_cost: Cost | None = None,
-    _amend: disturbance.Amend | None = None,
 ) -> "Kind":
     """Read a case from JSON, tables, a GTFS feed, a timetable editor's file or dispatching XML.
 
@@ -58,23 +57,31 @@ def read(
     """
     options = _options(date, route, between, stations, double_track, realtime, day)
     margins = Margins(headway, arrival_gap, stop_loss, slow, cancel_cost)
-    found = _read(path, kind, options, margins, delays, now, _amend)
+    found = _read(path, kind, options, margins, delays, now, None)
     return cast("Kind", found.case if isinstance(found, Imported) else found)
 
 
 def read_source(
+    path: PathLike, amend: disturbance.Amend | None = None, **keywords: Any
+) -> Imported:
+    """Read the case of a line as `read` does, with what else its source tells of it."""
+    found = read_amended(path, Case, amend, **keywords)
+    assert isinstance(found, Imported)
+    return found
+
+
+def read_amended(
     path: PathLike,
+    kind: type | None,
+    amend: disturbance.Amend | None,
     *,
     delays: disturbance.Delays | None = None,
     now: int | str | dt.time | None = None,
-    _amend: disturbance.Amend | None = None,
     **keywords: Any,
-) -> Imported:
-    """Read the case of a line as `read` does, with what else its source tells of it."""
+) -> "Imported | Area | DisplibProblem":
+    """Read with the keywords of `read`. `amend` changes a line's case before trains are placed."""
     margins = Margins(**{key: keywords.pop(key) for key in Margins._fields if key in keywords})
-    found = _read(path, Case, _options(**keywords), margins, delays, now, _amend)
-    assert isinstance(found, Imported)
-    return found
+    return _read(path, kind, _options(**keywords), margins, delays, now, amend)
 
 
 def _options(

@@ -1,9 +1,9 @@
 """Write a case or a plan in the format that its path names."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol, runtime_checkable
 
 from linectl.formats import routed
 from linectl.formats.common import files, json_text
@@ -16,8 +16,24 @@ if TYPE_CHECKING:
     from linectl.formats.reading import AnyCase
 
 
+@runtime_checkable
+class Recovered(Protocol):
+    """A recovery, as far as it is written: its plan, and the tables that go with it."""
+
+    @property
+    def plan(self) -> Plan: ...
+
+    @property
+    def case(self) -> Case: ...
+
+    @property
+    def cancelled(self) -> tuple[str, ...]: ...
+
+    def sheets(self) -> "Mapping[str, Grid]": ...
+
+
 def write(
-    item: "AnyCase | Plan",
+    item: "AnyCase | Plan | Recovered",
     path: PathLike,
     *,
     case: Case | None = None,
@@ -27,11 +43,14 @@ def write(
 
     A case goes to .json, to .xlsx, or to a folder of CSV files if the path has no suffix. A plan
     goes to .json, .csv or .xlsx; for the last two, one that was read from a file needs its `case`.
-    An area, a DISPLIB problem and their plans go to .json. `sheets` are further tables for a
-    plan: more sheets of a workbook, or files such as plan-buses.csv beside plan.csv.
+    An area, a DISPLIB problem and their plans go to .json. A Recovery is written as its plan,
+    with its further tables as sheets of a workbook, or as files such as plan-buses.csv.
     """
     if isinstance(item, Case) or type(item) is Plan:
         write_as(item, path, check_output(type(item), path), case, sheets=sheets)
+    elif isinstance(item, Recovered):
+        form = check_output(Plan, path)
+        write_as(item.plan, path, form, item.case, sheets=item.sheets(), given_up=item.cancelled)
     else:
         text = routed.text_of(item)
         check_output(type(item), path)
@@ -71,10 +90,12 @@ def write_as(
     *,
     evidence: Mapping[str, str] | None = None,
     sheets: "Mapping[str, Grid] | None" = None,
+    given_up: Collection[str] = (),
 ) -> None:
     """Write json, csv or xlsx, whatever the path's suffix; or only a case's "stations", as CSV.
 
-    `evidence` says, by station, why its track was inferred.
+    `evidence` says, by station, why its track was inferred. `sheets` are further tables for a
+    plan, and `given_up` holds the trains that a recovery cancelled.
     """
     if form == "json":
         is_case = isinstance(item, Case)
@@ -88,7 +109,7 @@ def write_as(
     if isinstance(item, Case):
         grids = case_tables.to_grids(item, evidence)
     elif case := case or item.case:
-        grids = plan_tables.to_grids(case, item) | dict(sheets or {})
+        grids = plan_tables.to_grids(case, item, given_up) | dict(sheets or {})
     else:
         raise InputError(f"{path}: a plan's table shows its timetable too, so give its case")
     if form == "xlsx":

@@ -6,13 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from linectl import formats
 from linectl.cli.options.margins import MARGIN_OPTIONS
 from linectl.formats.common.files import PathLike
 from linectl.formats.common.imported import Imported
 from linectl.formats.disturbance import Amend
 from linectl.formats.margins import Margins
-from linectl.formats.reading import read_source
+from linectl.formats.reading import read_amended, read_source
 from linectl.model import Case, InputError
 from linectl.model.errors import quoted
 
@@ -57,15 +56,16 @@ class Reading:
 
     def read(self, path: PathLike, amend: Amend | None = None) -> Case:
         """Return the case at `path`. `linectl.read(path, **reading.options)` is the same."""
-        return formats.read(path, kind=Case, _amend=amend, **self.options)
+        return self.read_source(path, amend).case
 
     def read_any(self, path: PathLike, amend: Amend | None = None) -> "AnyCase":
         """Return the case of a line, the control area or the DISPLIB problem at `path`."""
-        return formats.read(path, kind=None, _amend=amend, **self.options)
+        found = read_amended(path, None, amend, **self.options)
+        return found.case if isinstance(found, Imported) else found
 
     def read_source(self, path: PathLike, amend: Amend | None = None) -> Imported:
         """Return the case at `path`, with what else its source tells of it."""
-        return read_source(path, _amend=amend, **self.options)
+        return read_source(path, amend, **self.options)
 
 
 _UNSET = (None, (), False)

@@ -1,7 +1,7 @@
 """A plan as tables to read: a row for each train at each station, each train's total, a summary."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 from linectl.formats.common.sheets import Clock, Grid, Value, optional_clock
 from linectl.model import CancelPin, Case, Plan, Train, clock
@@ -31,8 +31,11 @@ _CAUSES = {"stop": "stopping", "slow_order": "a slow order"}
 _Row = dict[str, Value]
 
 
-def to_grids(case: Case, plan: Plan) -> dict[str, Grid]:
-    """Return the tables by name. If there is no plan, only the summary has rows."""
+def to_grids(case: Case, plan: Plan, given_up: Collection[str] = ()) -> dict[str, Grid]:
+    """Return the tables by name. If there is no plan, only the summary has rows.
+
+    `given_up` holds the trains whose pins a recovery set, and not the user.
+    """
     calls: list[_Row] = []
     totals: list[_Row] = []
     if plan.cost is not None:
@@ -43,6 +46,7 @@ def to_grids(case: Case, plan: Plan) -> dict[str, Grid]:
         for train in (train for train in case.trains if train.id not in running):
             why = "by the plan" if train.id in account.cancelled else "with its stock"
             why = "by a pin" if train.id in pinned else why
+            why = "by the recovery" if train.id in given_up else why
             calls += _lost_calls(train, why)
             cost = train.cancel_cost if train.id in account.cancelled else 0
             ends = {"from": train.stops[0].station, "to": train.stops[-1].station}

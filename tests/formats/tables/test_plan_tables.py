@@ -3,6 +3,7 @@ import datetime as dt
 
 import openpyxl
 import pytest
+from attrs import evolve
 
 import linectl
 from linectl import (
@@ -17,8 +18,7 @@ from linectl import (
     Stop,
     Train,
 )
-from linectl.formats.common.sheets import Clock
-from linectl.formats.writing import write
+from tests.support.small_cases import line, train
 from tests.support.sources import CASE
 
 
@@ -88,12 +88,21 @@ def test_signals_lost_time_names_and_cancelled_trains(tmp_path):
     assert dict(book["summary"].values)["closure"].startswith("the closure of A–B")
 
 
-def test_further_sheets_go_into_the_workbook_or_beside_the_file(tmp_path):
-    plan, buses = linectl.solve(CASE, "fcfs"), [("bus", "leaves"), ("=1", Clock(60))]
-    write(plan, tmp_path / "plan.xlsx", sheets={"buses": buses})
-    assert openpyxl.load_workbook(tmp_path / "plan.xlsx")["buses"]["A2"].value == "=1"
-    write(plan, tmp_path / "plan.csv", sheets={"buses": buses})
-    assert rows(tmp_path / "plan-buses.csv") == [{"bus": "'=1", "leaves": "00:01:00"}]
+def test_a_recovery_s_tables_go_into_the_workbook_or_beside_the_file(tmp_path):
+    trains = train("=up", "ABCD", 0), train("down", "DCBA", 0), train("pinned", "ABCD", 9000)
+    closed = [LinkClosure(("B", "C"), start=0, until=5000)]
+    case = Case(line(2, 2, 2, 2), trains, closures=closed, pins=[CancelPin("pinned")])
+    found = linectl.recover(case, 60, threads=1)
+    changed = linectl.turn_short(case, [], ["down"])
+    found = evolve(found, case=changed, plan=linectl.solve(changed, "fcfs"), cancelled=("down",))
+    linectl.write(found, tmp_path / "plan.xlsx")
+    assert openpyxl.load_workbook(tmp_path / "plan.xlsx").sheetnames[3:] == [*found.sheets()]
+    linectl.write(found, tmp_path / "plan.csv")
+    assert {row["train"] for row in rows(tmp_path / "plan-buses.csv")} == {"'=up", "down"}
+    why = {row["train"]: row["cancelled"] for row in rows(tmp_path / "plan.csv")}
+    assert why == {"'=up": "", "down": "by the recovery", "pinned": "by a pin"}
+    linectl.write(found, tmp_path / "plan.json")
+    assert linectl.read_plan(tmp_path / "plan.json").trains == found.plan.trains
 
 
 def test_a_formula_stays_text_and_times_pass_midnight(tmp_path):
