@@ -95,7 +95,7 @@ class Recovery:
     interrupted: bool = field(default=False, eq=False, repr=False)
 
     def sheets(self) -> dict[str, Grid]:
-        """Return the tables that go with the plan: `write(plan, path, sheets=...)`."""
+        """Return the tables that `write` puts beside the plan."""
         turns: Grid = [
             [t.inbound, t.station, t.track, Clock(t.arrives), t.outbound, Clock(t.leaves)]
             for t in self.turned

@@ -151,7 +151,7 @@ def _recover(
     if write_case is not None:
         formats.write(found.case, write_case)
     if output is not None:
-        formats.write(found.plan, output, sheets=found.sheets())
+        formats.write(found, output)
     try:
         print_lines(recovery_lines(found, most_rows()), is_stdout(output))
     finally:  # a closed pipe must not cost the files
