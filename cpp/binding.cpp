@@ -78,10 +78,12 @@ Problem read_problem(nb::handle source, nb::handle routes, int shift) {
   problem.capacity = column<int>(source, "capacity");
   read_uses(source.attr("uses"), problem);
   using Spacing = std::tuple<Value, std::vector<int>>;
-  for (nb::handle spacing : nb::getattr(source, "spacings", nb::list())) {
+  for (nb::handle spacing : source.attr("spacings")) {
     const auto [gap, events] = nb::cast<Spacing>(spacing);
     if (gap > 0) problem.add_spacing(gap, events);
   }
+  for (const auto& [job, entry] : nb::cast<std::map<int, Value>>(source.attr("optional")))
+    problem.optional.emplace_back(job, entry);
   problem.arcs = arcs_of(source.attr("arcs"));
   for (nb::handle choice : source.attr("choices")) problem.choices.push_back(arcs_of(choice));
   const nb::object costs = source.attr("costs");

@@ -93,13 +93,20 @@ struct Problem {
   std::vector<Term> terms;                // by rising event
   std::vector<Curve> curves;
   Routes routes;
+  // The jobs that may be cancelled, with their entry times. The other rules say all that this
+  // means; the heuristics need to know that such a job is parked in the past, after a flag and a
+  // gate.
+  std::vector<std::pair<int, Value>> optional;
   int shift = 0;  // costs read the clock in units of 2^shift
 
   // Derived by index().
   std::vector<int> job_of;                            // by event or flag
   std::vector<Value> offset;                          // by event: the gaps before it in its job
   std::vector<int> first_use, first_term, first_leg;  // by job
-  Table uses_at;                                      // by event or flag: those that it moves
+  std::vector<int> next_term;              // by event: the first term that is on it or later
+  std::vector<int> opening;                // by job: its first event but for a flag and a gate
+  std::vector<Value> entry;                // by job: the earliest time of that, if it runs
+  Table uses_at;                           // by event or flag: those that it moves
   std::vector<char> hands_on, takes_over;  // by job: whether a use runs out of it, or into it
   std::vector<char> listed;                // by resource: whether any use has a track list
   std::vector<char> shared;                // by resource: whether some uses may overlap on a track
@@ -117,6 +124,10 @@ struct Problem {
   static Arc drop(int flag) { return {flag, kOrigin, 0}; }
   bool is_routing(Arc arc) const { return std::max(arc.tail, arc.head) >= events(); }
   const Leg& leg_of(Arc arc) const { return routes.legs[std::max(arc.tail, arc.head) - events()]; }
+
+  bool is_cancelled(int job, const std::vector<Value>& times) const {
+    return opening[job] > first[job] && times[first[job]] > earliest[first[job]];
+  }
 
   // The earliest times, with no leg taken.
   std::vector<Value> unplanned() const {
@@ -193,9 +204,10 @@ struct Problem {
     const int job = job_of[arc.head];
     const Value lead = times[arc.tail] + arc.gap - offset[arc.head];
     Value total = 0;
-    for (int k = first_term[job + 1] - 1; k >= first_term[job] && terms[k].event >= arc.head; --k) {
+    for (int k = next_term[arc.head]; k < first_term[job + 1]; ++k) {
       const Value time = times[terms[k].event], held = lead + offset[terms[k].event];
-      if (held > time && (terms[k].given < 0 || times[terms[k].given]))
+      if (held <= time) break;
+      if (terms[k].given < 0 || times[terms[k].given])
         total = std::min(total + cost(terms[k], held) - cost(terms[k], time), kInfinity);
     }
     return total;
@@ -221,8 +233,7 @@ struct Problem {
   std::vector<int> jobs_by_entry() const {
     std::vector<int> order;
     for (int job = 1; job < jobs(); ++job) order.push_back(job);
-    std::stable_sort(order.begin(), order.end(),
-                     [&](int a, int b) { return earliest[first[a]] < earliest[first[b]]; });
+    std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return entry[a] < entry[b]; });
     return order;
   }
 
@@ -241,12 +252,21 @@ struct Problem {
         if (event > first[job]) offset[event] = offset[event - 1] + gap[event - 1];
       }
     }
+    opening.assign(first.begin(), first.end() - 1);
+    entry.clear();
+    for (int event : opening) entry.push_back(earliest[event]);
+    for (const auto& [job, time] : optional) opening[job] += 2, entry[job] = time;
     routes.index(events());
     for (int leg = 0; leg < count(routes.legs); ++leg)
       job_of[flag(leg)] = job_of[routes.legs[leg].tail];
     index_uses();
     first_use = by_job(uses, &Use::start);
     first_term = by_job(terms, &Term::event);
+    next_term.resize(events() + 1);
+    for (int event = 0, k = 0; event <= events(); ++event) {
+      while (k < count(terms) && terms[k].event < event) ++k;
+      next_term[event] = k;
+    }
     first_leg = by_job(routes.legs, &Leg::tail);
   }
 

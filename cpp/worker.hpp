@@ -1,8 +1,6 @@
 // What one thread does: attempts at the proof, with turns for the improver in between.
 #pragma once
 
-#include <random>
-
 #include "heuristics/improver.hpp"
 #include "proof/prover.hpp"
 
@@ -16,6 +14,7 @@ class Worker {
   // The lead worker joins groups backwards in time: the solver branches forwards, so what it has
   // yet to decide is mostly a group whose optimum it knows. That suits one dense knot. The others
   // join small groups that clash most, which suits a long day and gives better bounds on the way.
+  // In a jam no part says much about the whole, so the lead also presses on all jobs at once.
   enum Role { kAlone, kLead, kHelper };
 
   Worker(const Problem& problem, Board& board, Role role, std::uint64_t seed, const Poll& poll)
@@ -29,19 +28,25 @@ class Worker {
 
   // Runs until the board is solved, or the poll throws.
   void run() {
-    struct Track {
-      std::int64_t work = 0;
-      double patience = 300'000;
-    } backwards, varied;
+    enum Track { kBackwards, kVaried, kWhole };
+    const double own = role_ != kHelper;
+    Shares shares({{own * 1}, {(role_ == kLead ? 0.25 : 1) * 1}, {own * 0.25, 2e6}}, 20);
+    double patience[] = {300'000, 300'000, 1'000'000};
     for (int round = 0; !board_.solved(); poll_()) {
-      const bool back =
-          role_ != kHelper && backwards.work <= varied.work * (role_ == kLead ? 4 : 1);
-      Track& track = back ? backwards : varied;
-      const std::int64_t before = prover_.work();
-      const JoinOrder order = back || !round++ ? JoinOrder{back} : random_order();
-      prover_.attempt(order, static_cast<std::int64_t>(track.patience));
-      track.work += prover_.work() - before;
-      track.patience = std::min(track.patience * (back ? 3 : 1.3), 1e15);
+      const int track = shares.next();
+      const std::int64_t before = prover_.work(),
+                         limit = static_cast<std::int64_t>(patience[track]);
+      if (track == kWhole) {
+        prover_.press(limit);
+      } else {
+        prover_.attempt(
+            track == kBackwards || !round++ ? JoinOrder{track == kBackwards} : random_order(),
+            limit);
+      }
+      const bool close = track == kVaried && board_.bound() > board_.cost() - board_.cost() / 32;
+      shares.charge(track, (prover_.work() - before) / (close ? 4 : 1),
+                    track == kWhole && prover_.leads() ? 1 : 0);
+      patience[track] = std::min(patience[track] * (track == kBackwards ? 3 : 1.3), 1e15);
     }
   }
 
@@ -49,19 +54,25 @@ class Worker {
 
  private:
   JoinOrder random_order() {
-    const auto between = [&](double least, double most) {
-      return std::uniform_real_distribution<>(least, most)(random_);
-    };
-    const double size = between(1, 5), lateness = std::max(0.0, between(-1, 2));
+    const double size = random_.between(1, 5), lateness = std::max(0.0, random_.between(-1, 2));
     return {false, size, lateness / (problem_.mean_duration() + 1)};
+  }
+
+  // Of the improver's work to the prover's. It is more while the proof is far off.
+  double share() const {
+    const bool far =
+        prover_.work() > 3'000'000 && board_.bound() < board_.cost() - board_.cost() / 5;
+    const double usual = role_ == kLead ? 0 : role_ == kAlone ? 0.5 : 2;
+    const double idle = improver_.idleness();
+    if (role_ == kHelper) return far ? 6 : std::max(usual / (1 + idle * idle / 4), 0.4);
+    return std::max((far ? 2 : usual) / (1 + 4 * idle * idle), usual / 5);
   }
 
   void take_turns() {
     poll_();
-    if (role_ == kLead) return;
-    const double share = (role_ == kAlone ? 0.5 : 2) * (improver_.exhausted() ? 0.2 : 1);
-    allowance_ +=
-        share * static_cast<double>(prover_.work() - std::exchange(shared_, prover_.work()));
+    const std::int64_t work = prover_.work();
+    if (work < shared_ + 2'000) return;
+    allowance_ += share() * static_cast<double>(work - std::exchange(shared_, work));
     for (; static_cast<double>(improver_.work) < allowance_; poll_()) improver_.step();
   }
 
@@ -69,11 +80,11 @@ class Worker {
   Board& board_;
   const Role role_;
   Poll poll_;
-  std::mt19937_64 random_;
+  Random random_;
   Improver improver_;
   Prover prover_;
   std::int64_t shared_ = 0;  // the prover's work for which the improver has had its share
-  double allowance_ = role_ == kAlone ? -kHeadStart : 2 * kHeadStart;
+  double allowance_ = role_ == kHelper ? 2 * kHeadStart : -kHeadStart;
 };
 
 }  // namespace linectl

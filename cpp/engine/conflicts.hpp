@@ -202,18 +202,24 @@ class Conflicts {
   void update_choices() {
     const auto moved = [&](const Conflict& c) { return choice_state_[c.choice] == kMoved; };
     unmade_.erase(std::remove_if(unmade_.begin(), unmade_.end(), moved), unmade_.end());
-    const int kept = count(unmade_);
+    broken_.clear();
     for (int c : moved_choices_) {
       choice_state_[c] = kStill;
-      if (const Value time = broken_at(c); time < kInfinity)
-        unmade_.push_back({time, -1, -1, {}, c});
+      if (const Value time = broken_at(c); time < kInfinity) broken_.emplace_back(time, c);
     }
-    work += (count(moved_choices_) + kept) / 4;
+    work += count(moved_choices_) / 4 + count(unmade_) / 8;
     moved_choices_.clear();
-    if (count(unmade_) == kept) return;
-    std::sort(unmade_.begin(), unmade_.end(), [](const Conflict& a, const Conflict& b) {
-      return std::pair(a.time, a.choice) < std::pair(b.time, b.choice);
-    });
+    std::sort(broken_.begin(), broken_.end());
+    int kept = count(unmade_);
+    unmade_.resize(kept + count(broken_));
+    for (; !broken_.empty(); broken_.pop_back()) {  // merge them in from the end
+      const int shift = count(broken_);
+      for (; kept && broken_.back() < std::pair(unmade_[kept - 1].time, unmade_[kept - 1].choice);
+           --kept) {
+        unmade_[kept - 1 + shift] = std::move(unmade_[kept - 1]);
+      }
+      unmade_[kept - 1 + shift] = {broken_.back().first, -1, -1, {}, broken_.back().second};
+    }
   }
 
   const Problem& problem_;
@@ -228,6 +234,7 @@ class Conflicts {
   std::vector<int> jobs_, in_use_;  // in focus
   std::vector<int> moved_uses_, moved_choices_;
   std::vector<Conflict> unmade_;
+  std::vector<std::pair<Value, int>> broken_;  // times and choices
   std::vector<const std::vector<Conflict>*> lists_;
 };
 

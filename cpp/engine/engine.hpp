@@ -1,6 +1,7 @@
 // Propagation and learning: lazy clause generation over times, orders and costs.
 #pragma once
 
+#include "engine/activity.hpp"
 #include "engine/clauses.hpp"
 #include "engine/network.hpp"
 #include "engine/objective.hpp"
@@ -111,9 +112,20 @@ class Engine {
     router.for_each_pick(visit);
   }
 
+  // Show each Boolean that holds above the root, with the first event that it holds back.
+  template <class Visit>
+  void for_each_order(Visit visit) const {
+    for (int position = bounds.size() - 1; position >= 0 && bounds[position].level; --position) {
+      const Var var = bounds[position].var;
+      const int event = router.is_flag(var) ? router.start_of(var) : network_.first_held(var);
+      if (event >= 0) visit(var, event);
+    }
+  }
+
   Bounds bounds;
   Objective objective;
   Router router;
+  Activity activity;
   std::int64_t failures = 0;
 
  private:
@@ -202,6 +214,7 @@ class Engine {
   // Resolve the conflict back to its first unique implication point, and assert the opposite.
   void learn() {
     ++failures;
+    activity.start_dead_end(bounds.variables());
     needed_.resize(bounds.size(), kUnseen);
     kept_.resize(bounds.variables(), kUnseen);
     if (bounds.crossed()) explain(bounds.size() - 1, ~bounds.conflict[0], bounds.conflict);
@@ -216,6 +229,7 @@ class Engine {
     const auto take = [&](Literal literal) {
       const int cause = bounds.cause(literal);
       if (cause < 0) return;
+      activity.note(literal.var);
       Value& value = bounds[cause].level == level ? needed_[cause] : kept_[literal.var];
       if (value == kUnseen) {
         bounds[cause].level == level ? void(++open) : earlier.push_back(literal.var);

@@ -42,6 +42,14 @@ class Network {
   // Push a bound that the trail does not know of.
   bool push_from(Var var) { return bounds_.low(var) == -kInfinity || run_on(var, -1); }
 
+  // The first head of a guard's arcs, or -1 if it has none.
+  int first_held(Var var) const {
+    if (!guards(var) || guarded_[var - time_vars_].arcs.empty()) return -1;
+    const std::vector<Arc>& arcs = guarded_[var - time_vars_].arcs;
+    return std::min_element(arcs.begin(), arcs.end(), [](Arc a, Arc b) { return a.head < b.head; })
+        ->head;
+  }
+
   void undo(Var var) {
     if (guards(var)) guarded(var).active = 0;
   }

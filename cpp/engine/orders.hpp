@@ -1,15 +1,51 @@
 // The Booleans that say which of two uses goes first, made only when they are branched on.
 #pragma once
 
+#include <optional>
 #include <unordered_map>
 
 #include "engine/engine.hpp"
+#include "engine/likeness.hpp"
 
 namespace linectl {
 
 class Orders {
  public:
-  Orders(const Problem& problem, Engine& engine) : problem_(problem), engine_(engine) {}
+  Orders(const Problem& problem, Engine& engine)
+      : problem_(problem), engine_(engine), next_(problem.uses.size(), -1), previous_(next_) {
+    for (int u = 0; u < count(problem.uses); ++u) {
+      if (!is_link(u) || use(u).start == use(u).end) continue;
+      for (int v : problem.uses_at[use(u).end]) {
+        if (use(v).start == use(u).end && use(v).end > use(v).start && is_link(v))
+          next_[u] = v, previous_[v] = u;
+      }
+    }
+  }
+
+  // Before any order is made: rule out the overtaking that cannot pay. Some optimum remains.
+  void keep_like_jobs_in_order() {
+    likeness_.emplace(problem_);
+    const Var always = engine_.add_boolean();
+    likeness_->for_each_queue([&](int leader, int other) {
+      const int length = problem_.first[leader + 1] - problem_.first[leader];
+      engine_.add_arc(always, {problem_.first[leader], problem_.first[other], 0});
+      for_each_like_link(leader, other, length, 0,
+                         [&](int a, int b) { engine_.add_arc(always, problem_.before(a, b)); });
+    });
+    engine_.assert_at_root(truth(always));
+  }
+
+  // The arc that holds up `other` most if `one` goes first over their whole section, or about that.
+  Arc decisive(Arc arc, int one, int other, const std::vector<Value>& times) const {
+    if (one < 0 || !move_to_link(one, other)) return arc;
+    const auto share = [&](int a, int b) {
+      return a >= 0 && b >= 0 && use(a).resource == use(b).resource;
+    };
+    const std::vector<int>& onward = share(next_[one], previous_[other]) ? next_ : previous_;
+    while (share(onward[one], previous_[other])) one = onward[one], other = previous_[other];
+    const Arc far = problem_.before(one, other);
+    return far.slack(times) <= arc.slack(times) ? far : arc;
+  }
 
   // The Boolean for one way out of a conflict (see Conflicts::for_each_way_out), or -1 if unmade.
   Var find(Arc arc, int one, int other) const {
@@ -98,12 +134,43 @@ class Orders {
     }
   }
 
+  // How many events a use's job has after it.
+  int to_go(int index) const { return problem_.last(job(use(index).end)) - use(index).end; }
+
+  // Whether two jobs take one link equally far from their ends, and never in the same instant.
+  bool are_like_links(int a, int b) const {
+    return use(a).resource == use(b).resource && to_go(a) == to_go(b) && is_link(a) && is_link(b) &&
+           !problem_.shared[use(a).resource] && span(a) + gap(a, b) > 0 && span(b) + gap(b, a) > 0;
+  }
+
+  // Show the like links of two jobs that have from `most` to `least` events to go.
+  template <class Visit>
+  void for_each_like_link(int one, int other, int most, int least, Visit visit) const {
+    for (int a = problem_.first_use[one]; a < problem_.first_use[one + 1]; ++a) {
+      const int end = problem_.last(other) - to_go(a);
+      if (to_go(a) > most || to_go(a) < least || end < problem_.first[other]) continue;
+      for (int b : problem_.uses_at[end]) {
+        if (job(use(b).start) == other && are_like_links(a, b)) visit(a, b);
+      }
+    }
+  }
+
   // Two jobs keep their order over a run of one-track resources, so one Boolean serves for all.
   void order_section(Var order, int one, int other) {
     section_ = {{one, other}};
     by_pair_[key(one, other)] = order;
+    bool queued = false;
     for (int i = 0; i < count(section_); ++i) {
       const auto [a, b] = section_[i];
+      if (likeness_ && !queued && are_like_links(a, b)) {
+        const int first = job(use(a).start), second = job(use(b).start);
+        const int both = std::min(likeness_->reach(first, second), likeness_->reach(second, first));
+        if ((queued = to_go(a) <= both)) {
+          for_each_like_link(first, second, both, 0, [&](int c, int d) {
+            if (by_pair_.emplace(key(c, d), order).second) section_.emplace_back(c, d);
+          });
+        }
+      }
       by_pair_[key(b, a)] = negative(order);
       find_touching(a, mine_);
       find_touching(b, theirs_);
@@ -120,10 +187,26 @@ class Orders {
     add_arcs(negative(order));
   }
 
+  // The first job stays ahead if it may lead. If the second may, the first was ahead before.
+  void add_arcs_of_likeness() {
+    int most = -1, least = problem_.events();
+    for (const auto& [a, b] : section_) {
+      if (are_like_links(a, b)) most = std::max(most, to_go(a)), least = std::min(least, to_go(a));
+    }
+    if (most < 0) return;
+    const int first = job(use(section_[0].first).start),
+              second = job(use(section_[0].second).start);
+    const auto add = [&](int a, int b) { arcs_.push_back(problem_.before(a, b)); };
+    if (least <= likeness_->reach(first, second))
+      for_each_like_link(first, second, least - 1, 0, add);
+    for_each_like_link(first, second, likeness_->reach(second, first), most + 1, add);
+  }
+
   // For opposing jobs, the arc at the far end of the section implies the others.
   void add_arcs(Var order) {
     arcs_.clear();
     for (const Pair& pair : section_) arcs_.push_back(problem_.before(pair.first, pair.second));
+    if (likeness_) add_arcs_of_likeness();
     std::sort(arcs_.begin(), arcs_.end(), [](const Arc& a, const Arc& b) {
       return std::tie(b.tail, a.head, b.gap) < std::tie(a.tail, b.head, a.gap);
     });
@@ -145,6 +228,9 @@ class Orders {
   std::unordered_map<std::uint64_t, Var> by_pair_;
   std::unordered_multimap<std::uint64_t, std::pair<Value, Var>>
       by_arc_;  // by events: gap and order
+  std::vector<int> next_,
+      previous_;  // by link: the one that its job takes just after it, and before
+  std::optional<Likeness> likeness_;
   std::vector<Pair> section_;
   std::vector<int> mine_, theirs_;
   std::vector<Arc> arcs_;

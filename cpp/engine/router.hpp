@@ -21,6 +21,7 @@ class Router {
   }
 
   bool is_flag(Var var) const { return var >= first_ && var < end_; }
+  int start_of(Var flag) const { return routes_.legs[leg_of(flag)].tail; }
   bool settled() const { return first_ == end_ || head_ == bounds_.size(); }
   void rewind() { head_ = std::min(head_, bounds_.size()); }
 

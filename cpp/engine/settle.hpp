@@ -133,7 +133,9 @@ inline Schedule settle(const Problem& problem, std::vector<Value> times, std::ve
       const auto routed = [&](Arc arc) { return problem.is_routing(arc) && arc.slack(times) >= 0; };
       if (std::any_of(choice.begin(), choice.end(), routed)) continue;
       arcs.push_back(*std::max_element(choice.begin(), choice.end(), [&](Arc a, Arc b) {
-        return a.slack(times) < b.slack(times);
+        // Of equals, the one that holds back the sooner event: a longer run may have lost its
+        // cause.
+        return std::pair(a.slack(times), b.head) < std::pair(b.slack(times), a.head);
       }));
     }
     const auto stays = stays_by_resource(problem, times);

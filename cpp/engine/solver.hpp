@@ -25,6 +25,8 @@ class Solver {
     reach = problem.mean_duration() * 0.3;
   }
 
+  void keep_like_jobs_in_order() { orders_.keep_like_jobs_in_order(); }
+
   // Solve for these jobs alone, which relaxes the problem. `total` is the variable of their cost.
   void focus(const std::vector<int>& jobs, Var total) {
     engine.backtrack(0);
@@ -73,6 +75,16 @@ class Solver {
 
   // After kFound: the times of the jobs in focus.
   const std::vector<Value>& times() const { return conflicts_.times; }
+  Value cost() const { return engine.bounds.low(total_); }  // but for legs past the horizon
+  Value next_conflict() const { return next_conflict_; }    // at or past the horizon; or kInfinity
+
+  // After kFound: the orders and routes that hold, each with the time of what it holds back.
+  std::vector<std::pair<Value, Var>> orders_made() const {
+    std::vector<std::pair<Value, Var>> found;
+    engine.for_each_order([&](Var order, int event) { found.emplace_back(times()[event], order); });
+    return found;
+  }
+
   Value bound() const { return engine.consistent() ? engine.bounds.at_root(total_) : kInfinity; }
   std::int64_t work() const { return engine.work() + conflicts_.work + 4 * nodes + priced_; }
 
@@ -81,6 +93,7 @@ class Solver {
   std::int64_t nodes = 0;
   // How far past the first conflict to look for a dearer one; 0 to take the first.
   double reach = 0;
+  Value horizon = kInfinity;  // conflicts from then on are left as they are
 
  private:
   // Among the first conflicts, one that is dear whichever way it is ended.
@@ -90,7 +103,9 @@ class Solver {
     const Conflict* first = conflicts_.first();
     if (const Conflict* toll = unpaid_toll(); toll && (!first || toll->time < first->time))
       return toll;
-    if (!first || !reach) return first;
+    next_conflict_ = first ? first->time : kInfinity;
+    if (next_conflict_ >= horizon) return nullptr;
+    if (!reach) return first;
     const Conflict* best = first;
     double best_score = -1;
     const double room =
@@ -98,7 +113,8 @@ class Solver {
     for (const auto* list : lists) {
       for (const Conflict& conflict : *list) {
         const double discount = std::exp(static_cast<double>(first->time - conflict.time) / reach);
-        if (discount < 0.001 || discount * room * room <= best_score) break;
+        if (conflict.time >= horizon || discount < 0.001 || discount * room * room <= best_score)
+          break;
         const double score = discount * stakes(conflict, room);
         if (score > best_score) best = &conflict, best_score = score;
       }
@@ -120,22 +136,23 @@ class Solver {
     return toll_.time < kInfinity ? &toll_ : nullptr;
   }
 
-  // About the product of the least and the greatest price of ending a conflict.
+  // About the product of the least and the greatest price of ending a conflict. It counts for
+  // less if its orders have had no part in the recent dead ends.
   double stakes(const Conflict& conflict, double room) {
-    double least = room, most = 0;
+    double least = room, most = 0, activity = 0;
     int ways = 0;
-    const bool open = conflict.one >= 0 && problem_.uses[conflict.one].given < 0 &&
-                      problem_.uses[conflict.other].given < 0;
     conflicts_.for_each_way_out(conflict, [&](Arc arc, int one, int other) {
-      const Var order = open ? -1 : orders_.find(arc, one, other);
+      const Var order = orders_.find(arc, one, other);
       if (order >= 0 && engine.bounds.fails(truth(order))) return;
-      const double cost = std::min(static_cast<double>(price(arc)) + 1, room);
+      const double cost = std::min(static_cast<double>(price(arc, one, other)) + 1, room);
       least = std::min(least, cost);
       most = std::max(most, cost);
+      activity = std::max(activity, engine.activity.of(order));
       ++ways;
     });
     priced_ += ways;
-    return ways <= 1 ? 1e6 * room * room : (0.9 * least + 0.1 * most) * most;
+    if (ways <= 1) return 1e6 * room * room;
+    return (0.9 * least + 0.1 * most) * most * (0.99 * activity + 0.01);
   }
 
   // Take the way out that the guide takes, else the cheapest.
@@ -152,7 +169,7 @@ class Solver {
       const Var order = orders_.find(arc, one, other);
       if (order >= 0 && engine.bounds.fails(truth(order))) return clause_.push_back(truth(order));
       const bool known = guide[arc.tail] != kNoGuide && guide[arc.head] != kNoGuide;
-      const Way way{{!known || arc.slack(guide) < 0, price(arc),
+      const Way way{{!known || arc.slack(guide) < 0, price(arc, one, other),
                      problem_.is_routing(arc) ? 0 : -arc.slack(times())},
                     arc,
                     one,
@@ -167,7 +184,8 @@ class Solver {
     engine.enforce(clause_);
   }
 
-  Value price(Arc arc) const {
+  Value price(Arc arc, int one, int other) const {
+    arc = orders_.decisive(arc, one, other, times());
     const bool too_late = !problem_.is_routing(arc) &&
                           times()[arc.tail] + arc.gap > engine.bounds.high(time_var(arc.head));
     return too_late ? kInfinity : problem_.price(arc, times());
@@ -178,6 +196,7 @@ class Solver {
   Conflicts conflicts_;
   Orders orders_;
   Var total_ = 0;
+  Value next_conflict_ = kInfinity;
   std::int64_t priced_ = 0;
   std::vector<Literal> clause_;
   std::vector<int> tolled_;  // the terms in focus that are on legs

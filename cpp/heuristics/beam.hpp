@@ -33,6 +33,7 @@ class Beam {
         if (problem.terms[k].given >= 0) add(problem.terms[k].given, k);
       }
     });
+    orders_.keep_like_jobs_in_order();
     conflicts_.focus(problem.jobs_by_entry());
   }
 
@@ -125,7 +126,9 @@ class Beam {
     return style_.weights[problem_.job_of[event]] * static_cast<double>(cost);
   }
 
-  double price(Arc arc) const {
+  double price(Arc arc, int one, int other) const {
+    arc = orders_.decisive(arc, one, other, conflicts_.times);
+
     return weighted(arc.head == kOrigin ? arc.tail : arc.head,
                     problem_.price(arc, conflicts_.times));
   }
@@ -162,7 +165,7 @@ class Beam {
       return keep(cost_ + style_.caution * threat(lists));
     std::vector<std::pair<double, Var>> ways;
     conflicts_.for_each_way_out(*first, [&](Arc arc, int one, int other) {
-      ways.emplace_back(price(arc), orders_.get(arc, one, other));
+      ways.emplace_back(price(arc, one, other), orders_.get(arc, one, other));
     });
     std::sort(ways.begin(), ways.end());
     const double cost = cost_;
@@ -191,8 +194,8 @@ class Beam {
         const double nearness = 1 - static_cast<double>(conflict.time - frontier_) / style_.sight;
         if (nearness <= 0) break;
         double least = kNever;
-        conflicts_.for_each_way_out(conflict, [&](Arc arc, int, int) {
-          least = std::min(least, price(arc));
+        conflicts_.for_each_way_out(conflict, [&](Arc arc, int one, int other) {
+          least = std::min(least, price(arc, one, other));
           work_ += 2 + count(problem_.terms) / problem_.jobs() / 8;
         });
         total += nearness * least;

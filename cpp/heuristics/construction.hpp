@@ -16,13 +16,15 @@ struct Dive {
 
 // Any conflict-free times for some jobs, earliest conflict first, along the guide where it can.
 inline Dive dive(const Problem& problem, const std::vector<int>& jobs,
-                 const std::vector<Value>& guide, std::int64_t patience, const Poll& poll) {
+                 const std::vector<Value>& guide, std::int64_t patience, const Poll& poll,
+                 const std::vector<Literal>& forced = {}) {
   Solver solver(problem, poll);
   if (!guide.empty()) solver.guide = guide;
   for (int leg = 0; leg < count(problem.routes.legs); ++leg) {
     if (!solver.guide[problem.flag(leg)]) solver.engine.router.shun(leg);
   }
   solver.reach = 0;
+  for (Literal literal : forced) solver.engine.assert_at_root(literal);
   solver.focus(jobs, solver.engine.objective.of_job(0));
   if (solver.solve(kInfinity, patience) != Answer::kFound) return {std::nullopt, solver.work()};
   return {solver.times(), solver.work()};

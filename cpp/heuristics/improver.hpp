@@ -1,109 +1,239 @@
-// Better schedules: beam searches for new ones, and large neighbourhood search to polish them.
+// Better schedules: sweeps for new ones, large neighbourhood search to polish them, and kicks.
 #pragma once
-
-#include <array>
 
 #include "board.hpp"
 #include "heuristics/beam.hpp"
-#include "heuristics/construction.hpp"
-#include "heuristics/neighbourhoods.hpp"
+#include "heuristics/cancelling.hpp"
+#include "heuristics/polish.hpp"
+#include "heuristics/rolling.hpp"
+#include "shares.hpp"
 
 namespace linectl {
 
 class Improver {
  public:
   Improver(const Problem& problem, Board& board, std::uint64_t seed, Poll poll)
-      : problem_(problem), board_(board), poll_(std::move(poll)), random_(seed) {}
+      : problem_(problem),
+        board_(board),
+        poll_(std::move(poll)),
+        random_(seed),
+        polish_(problem, random_, poll_),
+        shares_({{0.3},
+                 {1, 1},
+                 {0.4, 30.0 * problem.events()},
+                 {0.3, 300.0 * problem.events()},
+                 {0.4, 300.0 * problem.events()},
+                 {problem.optional.empty() ? 0.0 : 1.0}},
+                3) {}
 
   void step() {
     const auto best = board_.best();
     if (!best) return first_schedule();
-    if (best->cost < best_seen_) {
-      best_seen_ = best->cost;
-      adopt(base_ = best);
-    }
-    if (best_seen_ < std::exchange(last_best_, best_seen_)) improved_at_ = work;
-    if (work >= next_sweep_) return sweep();
+    if (!base_ || best->cost < base_->cost) rebase(best);
+    if (trial_) return polish_trial();
     if (work >= next_repair_ && board_.relaxed() != repaired_) return repair();
-    if (stale_ < current_->changed_jobs() / 2 + 5) return polish();
-    kick();
+    started_ = work;
+    gain_ = 0;
+    switch (activity_ = shares_.next()) {
+      case kSweep:
+        sweep();
+        break;
+      case kAnneal:
+        anneal();
+        break;
+      case kRoll:
+        roll();
+        break;
+      case kBeamKick:
+        kick_with_beam();
+        break;
+      case kRollKick:
+        kick_with_roll();
+        break;
+      case kCancel:
+        try_dive(reconsider(problem_, *base_, random_, poll_), 0.1);
+        break;
+    }
+    if (!trial_) charge();
   }
 
-  // Whether it has long found nothing better.
-  bool exhausted() const { return work > 4 * improved_at_ + 150'000'000; }
+  // How long it has found nothing better, against how long it took to get there.
+  double idleness() const {
+    return static_cast<double>(work - improved_at_) / (static_cast<double>(improved_at_) + 2e7);
+  }
 
   std::int64_t work = 0;
 
  private:
-  using Kind = Neighbourhoods::Kind;
+  enum Activity { kSweep, kAnneal, kRoll, kBeamKick, kRollKick, kCancel };
+  using Shared = std::shared_ptr<const Schedule>;
 
-  double between(double least, double most) {
-    return std::uniform_real_distribution<>(least, most)(random_);
-  }
+  void charge() { shares_.charge(activity_, work - started_, gain_); }
 
   void first_schedule() {
     work += (patience_ *= 2) * 100;
     if (auto schedule = construct(problem_, patience_, poll_)) board_.offer(std::move(*schedule));
   }
 
-  void adopt(std::shared_ptr<const Schedule> schedule) {
+  void rebase(Shared schedule) {
+    if (!base_ || schedule->cost < base_->cost) improved_at_ = work, walk_.reset();
+    base_ = std::move(schedule);
+    around_base_.reset();
+  }
+
+  Neighbourhoods& around_base() {
+    if (!around_base_) look_at(around_base_, base_, *base_);
+    return *around_base_;
+  }
+
+  void look_at(std::optional<Neighbourhoods>& view, Shared schedule, const Schedule& base) {
     work += 2 * problem_.events();
-    current_.emplace(problem_, std::move(schedule), *base_);
+    view.emplace(problem_, std::move(schedule), base);
+  }
+
+  Shared offer(Schedule found) {
+    const auto schedule = std::make_shared<const Schedule>(std::move(found));
+    if (schedule->cost < base_->cost) {
+      gain_ += 1 - static_cast<double>(schedule->cost) / static_cast<double>(base_->cost);
+      board_.offer(*schedule);
+    }
+    if (schedule->cost <= base_->cost) rebase(schedule);
+    return schedule;
+  }
+
+  // Polish a new schedule where it differs, if it costs at most this share more than the best.
+  void try_out(Schedule found, double excess) {
+    const Shared before = base_, schedule = offer(std::move(found));
+    if (schedule->times == before->times || static_cast<double>(schedule->cost - before->cost) >
+                                                excess * static_cast<double>(before->cost))
+      return;
+    look_at(trial_, schedule, *base_);
     stale_ = 0;
   }
 
-  void adopt(const Slice& slice, const std::vector<Value>& times) {
-    const std::vector<int> tracks = listed_tracks(slice.problem, times, poll_);
-    auto next = std::make_shared<const Schedule>(
-        settle(problem_, slice.merge_times(times), slice.merge_tracks(tracks)));
-    work += 4 * problem_.events();
-    if (next->cost <= base_->cost) base_ = next;
-    if (next->cost < best_seen_) board_.offer(*next), best_seen_ = next->cost;
-    adopt(std::move(next));
+  void try_dive(const Dive& found, double excess) {
+    work += found.work + 4 * problem_.events();
+    if (found.times) try_out(settle(problem_, *found.times, poll_), excess);
+  }
+
+  void polish_trial() {
+    ++stale_;
+    if (auto found = polish_.move(*trial_, 0, work)) {
+      if (found->cost < trial_->schedule()->cost) stale_ = 0;
+      const Shared schedule = offer(std::move(*found));
+      look_at(trial_, schedule, *base_);
+    }
+    if (trial_->schedule()->cost > base_->cost && stale_ < trial_->changed_jobs() * 0.5 + 5) return;
+    trial_.reset();
+    charge();
+  }
+
+  // A walk from the best schedule, in rounds that each cool from a heat of their own.
+  void anneal() {
+    if (!walk_ || moves_left_ <= 0) look_at(walk_, base_, *base_);
+    if (moves_left_ <= 0) {
+      moves_ = moves_left_ = static_cast<int>(random_.scale(2, 10) * std::min(problem_.jobs(), 60));
+      heat_ = random_.scale(0.2, 2) * 0.15 * static_cast<double>(base_->cost - board_.bound()) /
+              walk_->delayed_jobs();
+    }
+    const double leeway = -std::log(random_.between(1e-9, 1)) * heat_ * --moves_left_ / moves_;
+    if (auto found =
+            polish_.move(*walk_, static_cast<Value>(std::clamp(leeway, 0.0, 1e17)), work)) {
+      const Shared schedule = offer(std::move(*found));
+      look_at(walk_, schedule, *schedule);
+    }
   }
 
   Beam::Style random_style(int width) {
-    return {
-        width, between(0.6, 1.4), problem_.mean_duration() * std::exp(between(-1, 2.5)) + 1, {}};
+    return {width,
+            random_.between(0.6, 1.4),
+            problem_.mean_duration() * random_.scale(0.4, 12) + 1,
+            {}};
   }
 
-  // The whole problem, with a beam that widens each time. It gets fewer turns if it stops paying.
+  // Plan everything anew. Which jobs are cancelled stays as it is.
+  template <class Plan>
+  std::optional<Schedule> plan_all(Plan plan) {
+    if (problem_.optional.empty()) {
+      const auto times = plan(problem_);
+      return times ? std::optional(settle(problem_, *times, poll_)) : std::nullopt;
+    }
+    return plan_part(around_base().after(0, problem_.jobs()), plan);
+  }
+
+  template <class Plan>
+  std::optional<Schedule> plan_part(const Slice& slice, Plan plan) {
+    const auto times = plan(slice.problem);
+    work += slice.work() + 4 * problem_.events();
+    return times ? std::optional(slice.merged(*times, poll_)) : std::nullopt;
+  }
+
+  auto by_beam(Beam::Style style) {
+    return [this, style](const Problem& problem) {
+      Beam beam(problem, style, poll_);
+      auto times = beam.run();
+      work += beam.work();
+      overwhelmed_ = beam.overwhelmed();
+      return times;
+    };
+  }
+
+  auto by_roll(double patience) {
+    return [this, patience](const Problem& problem) {
+      const double outlook = problem_.mean_duration() * 0.4 * random_.scale(0.5, 2) + 1;
+      RollingHorizon horizon(problem, outlook, static_cast<int>(patience), poll_);
+      auto times = horizon.run(std::max<std::int64_t>(work, 1e7));
+      work += horizon.work();
+      return times;
+    };
+  }
+
+  // The whole problem, with a beam that widens each time.
   void sweep() {
-    const Value before = board_.cost();
-    const std::int64_t started = work;
     Beam::Style style{width_, width_ > 1 ? 1.0 : 0.0, 2 * problem_.mean_duration() + 1, {}};
     if (width_ > 16) style = random_style(width_);
-    std::optional<std::vector<Value>> times;
-    if (!jammed_) {
-      Beam beam(problem_, style, poll_);
-      if ((times = beam.run())) board_.offer(settle(problem_, *times, poll_));
-      work += beam.work();
-      jammed_ = beam.overwhelmed();
-    }
-    if (!times) march(style);
-    next_sweep_ = work + (work - started) * (board_.cost() < before ? 1 : 12);
     width_ = std::min(width_ * 3 + 1, 3000);
-  }
-
-  // A sweep in overlapping windows, which narrow where the beam does not get through.
-  void march(const Beam::Style& style) {
-    adopt(base_);
+    if (!jammed_) {
+      if (auto found = plan_all(by_beam(style))) return void(offer(std::move(*found)));
+      if (!(jammed_ = overwhelmed_)) return;
+    }
+    // In overlapping windows instead, which narrow where the beam does not get through.
     for (double passed = 0, size = 16; passed < problem_.jobs();) {
-      const Slice slice = current_->after(passed, size);
-      const auto times = replan(slice, style);
-      const auto cost = [&](const auto& at) { return slice.problem.cost(slice.movers, at); };
-      const bool better = times && cost(*times) < cost(slice.current);
-      if (better) adopt(slice, *times);
+      auto found = plan_part(around_base().after(passed, size), by_beam(style));
+      const bool better = found && found->cost < base_->cost;
+      if (better) offer(std::move(*found));
       if (better || size <= 4) passed += size / 2;
       size = std::clamp(better ? size * 1.3 : size / 2, 4.0, 32.0);
     }
   }
 
-  std::optional<std::vector<Value>> replan(const Slice& slice, Beam::Style style) {
-    Beam beam(slice.problem, std::move(style), poll_);
-    auto times = beam.run();
-    work += beam.work() + 3 * slice.problem.events() + problem_.events() / 8;
-    return times;
+  void roll() {
+    roll_patience_ = std::min(roll_patience_ * 1.5, 200.0);
+    auto found = plan_all(by_roll(roll_patience_ * random_.scale(0.5, 2)));
+    if (found) try_out(std::move(*found), 0.15);
+  }
+
+  Slice large_window() {
+    const double size = std::min(problem_.jobs(), 40) * random_.between(0.3, 2);
+    return around_base().cut(Neighbourhoods::kWindow, size, random_);
+  }
+
+  // Leave a local optimum: plan a large part again, with some jobs counting more than they should.
+  void kick_with_beam() {
+    const Slice slice = large_window();
+    Beam::Style style = random_style(static_cast<int>(random_.scale(3, 33)));
+    std::lognormal_distribution<> noise(0, random_.between(0.01, 1.2));
+    for (int job = 0; job < slice.problem.jobs(); ++job) style.weights.push_back(noise(random_));
+    if (auto found = plan_part(slice, by_beam(style))) try_out(std::move(*found), 0.125);
+  }
+
+  // The same with a rolling horizon, in which one job that now waits must go first.
+  void kick_with_roll() {
+    Slice slice = large_window();
+    if (!slice.reversals.empty())
+      slice.problem.arcs.push_back(slice.reversals[random_.below(count(slice.reversals))]);
+    if (auto found = plan_part(slice, by_roll(random_.scale(15, 100))))
+      try_out(std::move(*found), 0.125);
   }
 
   // The prover's times are optimal for each group of jobs, so little may be left to decide.
@@ -112,64 +242,23 @@ class Improver {
     const Dive found = dive(problem_, problem_.jobs_by_entry(), *repaired_, 100, poll_);
     work += found.work;
     next_repair_ = work + 10 * found.work;
-    if (found.times) board_.offer(settle(problem_, *found.times, poll_));
-  }
-
-  // Leave a local optimum: plan a large part again, with some jobs counting more than they should.
-  void kick() {
-    adopt(base_);
-    const double size = std::min(problem_.jobs(), 40) * between(0.3, 2);
-    const Slice slice = current_->cut(Neighbourhoods::kWindow, size, random_);
-    Beam::Style style = random_style(static_cast<int>(std::exp(between(1, 3.5))));
-    std::lognormal_distribution<> noise(0, between(0.01, 1.2));
-    for (int job = 0; job < slice.problem.jobs(); ++job) style.weights.push_back(noise(random_));
-    const auto times = replan(slice, std::move(style));
-    if (times) adopt(slice, *times);
-    const Value cost = current_->schedule()->cost;
-    const bool promising =
-        times && *times != slice.current && cost <= base_->cost + base_->cost / 8;
-    if (!promising) stale_ = std::numeric_limits<int>::max();
-  }
-
-  // Search a small part exactly. It grows while the searches finish, and shrinks when they do not.
-  void polish() {
-    const auto kind = static_cast<Kind>(random_() % Neighbourhoods::kKinds);
-    Slice slice = current_->cut(kind, sizes_[kind], random_);
-    if (!slice.reversals.empty() && between(0, 1) < 0.7) {
-      slice.problem.arcs.push_back(slice.reversals[random_() % slice.reversals.size()]);
-    }
-    Solver solver(slice.problem, poll_);
-    solver.focus(slice.problem.jobs_by_entry(), solver.chain(slice.movers));
-    const Value before = slice.problem.cost(slice.movers, slice.current);
-    std::vector<Value> times;
-    Answer answer;
-    for (Value cutoff = before; (answer = solver.solve(cutoff, 30)) == Answer::kFound;) {
-      times = solver.guide = solver.times();
-      cutoff = slice.problem.cost(slice.movers, times) - 1;
-    }
-    work += solver.work() + 3 * slice.problem.events() + problem_.events() / 8;
-    double& size = sizes_[kind];
-    size =
-        std::clamp<double>(answer == Answer::kNone ? size * 1.05 : size / 1.05, 1, problem_.jobs());
-    const int stale = ++stale_;
-    if (times.empty() || times == slice.current) return;
-    const Value cost = current_->schedule()->cost;
-    adopt(slice, times);
-    if (current_->schedule()->cost == cost) stale_ = stale;
+    if (found.times) offer(settle(problem_, *found.times, poll_));
   }
 
   const Problem& problem_;
   Board& board_;
   Poll poll_;
-  std::mt19937_64 random_;
-  std::int64_t patience_ = 1000, next_sweep_ = 0, next_repair_ = 0, improved_at_ = 0;
+  Random random_;
+  Polish polish_;
+  Shares shares_;
+  Shared base_;  // as good as the best; kicks start from it
+  std::optional<Neighbourhoods> around_base_, walk_, trial_;
   std::shared_ptr<const std::vector<Value>> repaired_;
-  std::shared_ptr<const Schedule> base_;  // as good as the best; kicks start from it
-  std::optional<Neighbourhoods> current_;
-  Value best_seen_ = kInfinity, last_best_ = kInfinity;
-  std::array<double, Neighbourhoods::kKinds> sizes_{4, 2, 2};
-  int stale_ = 0, width_ = 1;
-  bool jammed_ = false;
+  std::int64_t patience_ = 1000, next_repair_ = 0, improved_at_ = 0;
+  std::int64_t started_ = 0;  // the activity, which lasts until its trial is over
+  int activity_ = 0, stale_ = 0, width_ = 1, moves_ = 0, moves_left_ = 0;
+  double gain_ = 0, heat_ = 0, roll_patience_ = 30;
+  bool overwhelmed_ = false, jammed_ = false;
 };
 
 }  // namespace linectl

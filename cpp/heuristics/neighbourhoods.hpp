@@ -1,10 +1,10 @@
 // Which part of a schedule to search again.
 #pragma once
 
-#include <random>
+#include <memory>
 
-#include "engine/settle.hpp"
 #include "heuristics/slice.hpp"
+#include "random.hpp"
 
 namespace linectl {
 
@@ -24,7 +24,7 @@ class Neighbourhoods {
       if (schedule_->cost > base.cost &&
           std::equal(from, until, base.times.begin() + problem.first[job]))
         continue;
-      weigh_waits(job, weights);
+      if (!problem.is_cancelled(job, times)) weigh_waits(job, weights);
       ++changed_;
     }
     for (const auto& stays : stays_by_resource(problem, times)) {
@@ -38,21 +38,23 @@ class Neighbourhoods {
     for (const Arc& arc : problem.arcs) {
       if (arc.slack(times) == 0) relate(arc);
     }
+    weights[problem.events() - 1] += 1e-12;
     waits_ = {weights.begin(), weights.end()};
   }
 
+  int delayed_jobs() const { return std::max(delayed_, 1); }
   int changed_jobs() const { return changed_; }
   const std::shared_ptr<const Schedule>& schedule() const { return schedule_; }
 
   // `size` is about the number of whole jobs to set free.
-  Slice cut(Kind kind, double size, std::mt19937_64& random) {
+  Slice cut(Kind kind, double size, Random& random) {
     const int event = waits_(random);
     if (kind == kWindow) {
       const auto at = std::lower_bound(starts().begin(), starts().end(), schedule_->times[event]);
       const double centre = 1.0 * (at - starts_.begin()) / count(starts_) * problem_.jobs();
-      return after(centre - size * std::uniform_real_distribution<>(0.2, 1)(random), size);
+      return after(centre - size * random.between(0.2, 1), size);
     }
-    const int jobs = static_cast<int>(size + std::uniform_real_distribution<>()(random));
+    const int jobs = static_cast<int>(size + random.between(0, 1));
     return around(kind == kRelated ? related(event, jobs, random) : near(event, jobs, random),
                   random() % 2);
   }
@@ -68,17 +70,20 @@ class Neighbourhoods {
   }
 
  private:
-  Value start(int job) const { return schedule_->times[problem_.first[job]]; }
+  Value start(int job) const { return schedule_->times[problem_.opening[job]]; }
   Value end(int job) const { return schedule_->times[problem_.last(job)]; }
 
   // Share the root of a job's avoidable cost among the events at which it is held up.
-  void weigh_waits(int job, std::vector<double>& weights) const {
+  void weigh_waits(int job, std::vector<double>& weights) {
     const std::vector<Value>& times = schedule_->times;
     const Value excess = problem_.job_cost(job, [&](int e) { return times[e]; }) -
-                         problem_.job_cost(job, [&](int e) { return problem_.earliest[e]; });
+                         problem_.job_cost(job, [&](int e) {
+                           return e < problem_.events() ? problem_.earliest[e] : 0;
+                         });
+    delayed_ += excess > 0;
     double total = 0;
-    for (int e = problem_.first[job]; e <= problem_.last(job); ++e) {
-      Value ready = problem_.earliest[e];
+    for (int e = problem_.opening[job]; e <= problem_.last(job); ++e) {
+      Value ready = std::max(problem_.earliest[e], problem_.entry[job]);
       if (e > problem_.first[job]) ready = std::max(ready, times[e - 1] + problem_.gap[e - 1]);
       total += weights[e] = std::sqrt(static_cast<double>(times[e] - ready)) + 1e-6;
     }
@@ -95,14 +100,18 @@ class Neighbourhoods {
 
   const std::vector<Value>& starts() {
     if (!starts_.empty()) return starts_;
-    for (const Use& use : problem_.uses) starts_.push_back(schedule_->times[use.start]);
+    const std::vector<Value>& times = schedule_->times;
+    for (const Use& use : problem_.uses) {
+      if (use.made(times) && !problem_.is_cancelled(problem_.job_of[use.start], times))
+        starts_.push_back(times[use.start]);
+    }
     if (starts_.empty()) starts_ = schedule_->times;
     std::sort(starts_.begin(), starts_.end());
     return starts_;
   }
 
   // A walk along the waits, from the job of an event.
-  std::vector<int> related(int event, int size, std::mt19937_64& random) const {
+  std::vector<int> related(int event, int size, Random& random) const {
     std::vector<int> jobs = near(event, 1, random), frontier = related_[jobs[0]];
     while (count(jobs) < size && !frontier.empty()) {
       std::swap(frontier[random() % frontier.size()], frontier.back());
@@ -116,7 +125,7 @@ class Neighbourhoods {
   }
 
   // The job of an event, and others that run at about its time.
-  std::vector<int> near(int event, int size, std::mt19937_64& random) const {
+  std::vector<int> near(int event, int size, Random& random) const {
     std::vector<int> jobs{problem_.job_of[event]};
     if (size <= 1) return jobs;
     const Value time = schedule_->times[event];
@@ -125,7 +134,7 @@ class Neighbourhoods {
     for (int job = 1; job < problem_.jobs(); ++job) {
       if (job == jobs[0]) continue;
       const Value apart = std::max({start(job) - time, time - end(job), Value{0}});
-      ranked.emplace_back(apart + std::uniform_real_distribution<>(0, blur)(random), job);
+      ranked.emplace_back(apart + random.between(0, blur), job);
     }
     const auto taken = ranked.begin() + std::min(size - 1, count(ranked));
     std::partial_sort(ranked.begin(), taken, ranked.end());
@@ -140,7 +149,7 @@ class Neighbourhoods {
     for (int job : jobs) {
       chosen[job] = true;
       const Value shortly_before = start(job) - 4 * problem_.offset[problem_.last(job)] - 1;
-      from = std::min(from, std::max(problem_.earliest[problem_.first[job]], shortly_before));
+      from = std::min(from, std::max(problem_.entry[job], shortly_before));
       until = std::max(until, end(job));
     }
     return {problem_, *schedule_, {from, until, std::move(chosen), all_routes}};
@@ -150,7 +159,7 @@ class Neighbourhoods {
   std::shared_ptr<const Schedule> schedule_;
   std::vector<std::vector<int>> related_;  // by job: those that it waits for, or holds up
   std::discrete_distribution<int> waits_;  // over events
-  int changed_ = 0;
+  int changed_ = 0, delayed_ = 0;
   std::vector<Value> starts_;  // of all uses, sorted
 };
 

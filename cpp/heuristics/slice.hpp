@@ -1,7 +1,7 @@
 // A small problem cut out of a schedule, whose solutions fit back into it.
 #pragma once
 
-#include "engine/colouring.hpp"
+#include "engine/settle.hpp"
 
 namespace linectl {
 
@@ -27,19 +27,21 @@ class Slice {
     Value horizon = freedom.until, longest = 0;
     std::vector<char> moves(whole.jobs(), false);
     for (int job = 1; job < whole.jobs(); ++job) {
-      moves[job] = times[whole.first[job]] <= freedom.until && times[whole.last(job)] >= from;
+      moves[job] = times[whole.opening[job]] <= freedom.until && times[whole.last(job)] >= from &&
+                   !whole.is_cancelled(job, times);
       if (!moves[job]) continue;
       horizon = std::max(horizon, times[whole.last(job)]);
-      longest = std::max(longest, times[whole.last(job)] - times[whole.first[job]]);
+      longest = std::max(longest, times[whole.last(job)] - times[whole.opening[job]]);
     }
     horizon += longest;
     std::vector<int> jobs;
     for (int job = 1; job < whole.jobs(); ++job) {
-      if (times[whole.first[job]] > horizon + whole.margin && !whole.takes_over[job]) continue;
+      if (times[whole.opening[job]] > horizon + whole.margin && !whole.takes_over[job]) continue;
       if (times[whole.last(job)] + whole.margin < from && !whole.hands_on[job]) continue;
       for (int e = first_needed(job, from); e <= whole.last(job); ++e) {
         if (moves[job] && times[e] >= from) {
-          add_event(e, std::max(whole.earliest[e], from), std::min(whole.latest[e], horizon));
+          add_event(e, std::max({whole.earliest[e], whole.entry[job], from}),
+                    std::min(whole.latest[e], horizon));
         } else {
           add_event(e, times[e], times[e]);
         }
@@ -53,7 +55,7 @@ class Slice {
       add_legs(job, from, freedom.all_routes || freedom.frees(job) ? freedom.until : -kInfinity);
       for (int k = whole.first_term[job]; k < whole.first_term[job + 1]; ++k) {
         Term term = whole.terms[k];
-        if (times[term.event] < from || !localise(term.given)) continue;
+        if (times[term.event] < from || local_[term.event] < 0 || !localise(term.given)) continue;
         term.event = local_[term.event];
         problem.terms.push_back(term);
       }
@@ -78,20 +80,22 @@ class Slice {
       return current[problem.last(a)] < current[problem.last(b)];
     });
     narrow_windows();
+    for (int job = 1; job < problem.jobs(); ++job)
+      problem.entry[job] = problem.earliest[problem.first[job]];
   }
 
-  // The schedule's times with those of a solution of the slice, and likewise its tracks.
-  std::vector<Value> merge_times(const std::vector<Value>& found) const {
+  // The whole schedule with a solution of the slice.
+  Schedule merged(const std::vector<Value>& found, const Poll& poll) const {
     std::vector<Value> times = schedule_.times;
     for (int e = 0; e < count(events_); ++e) times[events_[e]] = found[e];
-    return times;
+    std::vector<int> tracks = schedule_.tracks;
+    const std::vector<int> own = listed_tracks(problem, found, poll);
+    for (int u = 0; u < count(uses_); ++u) tracks[uses_[u]] = own[u];
+    return settle(whole_, std::move(times), std::move(tracks));
   }
 
-  std::vector<int> merge_tracks(const std::vector<int>& found) const {
-    std::vector<int> tracks = schedule_.tracks;
-    for (int u = 0; u < count(uses_); ++u) tracks[uses_[u]] = found[u];
-    return tracks;
-  }
+  Value cost(const std::vector<Value>& times) const { return problem.cost(movers, times); }
+  std::int64_t work() const { return 3 * problem.events() + whole_.events() / 8; }  // of cutting it
 
   Problem problem;
   std::vector<Value> current;  // the schedule's own times, which solve the slice
@@ -101,7 +105,7 @@ class Slice {
  private:
   // A job's events before this one can be in nobody's way.
   int first_needed(int job, Value from) const {
-    int recent = whole_.first[job];
+    int recent = whole_.opening[job];
     while (recent < whole_.last(job) && schedule_.times[recent + 1] + whole_.margin < from)
       ++recent;
     for (int u = whole_.first_use[job]; u < whole_.first_use[job + 1]; ++u) {
@@ -239,6 +243,11 @@ class Slice {
       earliest[arc.head] = std::max(earliest[arc.head], earliest[arc.tail] + arc.gap);
     for (auto arc = arcs.rbegin(); arc != arcs.rend(); ++arc)
       latest[arc->tail] = std::min(latest[arc->tail], latest[arc->head] - arc->gap);
+    const auto idle = [&](const Arc& arc) {
+      return latest[arc.tail] + arc.gap <= earliest[arc.head];
+    };
+    problem.arcs.erase(std::remove_if(problem.arcs.begin(), problem.arcs.end(), idle),
+                       problem.arcs.end());
   }
 
   // An event outside the slice stands still, so an arc to it is an arc to the origin.
@@ -262,7 +271,12 @@ class Slice {
         const bool still = !problem.is_routing(own) && fixed(own.tail) && fixed(own.head);
         still ? void(made |= own.slack(current) >= 0) : open.push_back(own);
       }
-      if (!made) problem.choices.push_back(std::move(open));
+      if (made) continue;
+      if (count(open) == 1 && !problem.is_routing(open[0])) {
+        problem.arcs.push_back(open[0]);
+      } else {
+        problem.choices.push_back(std::move(open));
+      }
     }
   }
 

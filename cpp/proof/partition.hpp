@@ -70,7 +70,8 @@ class Partition {
 
  private:
   Value middle(int job) const {
-    return problem_.earliest[problem_.first[job]] + problem_.earliest[problem_.last(job)];
+    return 2 * problem_.entry[job] + problem_.earliest[problem_.last(job)] -
+           problem_.earliest[problem_.first[job]];
   }
 
   const Problem& problem_;

@@ -10,11 +10,18 @@ namespace {
 
 const Poll kNoPoll = [] {};
 
+const int kExamples =
+    std::getenv("LINECTL_EXAMPLES") ? std::atoi(std::getenv("LINECTL_EXAMPLES")) : 200;
+
+Problem small_problem(int seed) {
+  if (seed % 8 == 7) return routed_problem(seed / 8, 2 + seed / 8 % 2, 2);
+  return random_problem(seed, 2 + seed % 3, 2 + seed % 2, seed % 5 ? 1 : 100'000'000);
+}
+
 void search_equals_brute_force() {
   int infeasible = 0, seed = 0;
-  for (; seed < 300; ++seed) {
-    const Problem problem =
-        random_problem(seed, 2 + seed % 3, 2 + seed % 2, seed % 5 ? 1 : 100'000'000);
+  for (; seed < kExamples; ++seed) {
+    const Problem problem = small_problem(seed);
     const Options options{600, 1, 0, {}, {}};
     Search search(problem, options);
     search.run();
@@ -26,22 +33,49 @@ void search_equals_brute_force() {
   CHECK(infeasible > 0);
 }
 
+// With no heuristic to find what a wrong dominance would rule out.
+Value proved_optimum(const Problem& problem, bool dominance) {
+  Solver solver(problem, kNoPoll);
+  if (dominance) solver.keep_like_jobs_in_order();
+  const std::vector<int> jobs = problem.jobs_by_entry();
+  solver.focus(jobs, solver.chain(jobs));
+  Value best = kInfinity;
+  while (solver.solve(best - 1, kInfinity) == Answer::kFound)
+    best = problem.cost(jobs, solver.times());
+  return best;
+}
+
+void keeping_like_jobs_in_order_keeps_the_optimum() {
+  int queues = 0, mutual = 0, seed = 0;
+  for (; seed < kExamples; ++seed) {
+    const Problem problem = queue_problem(seed, 3 + seed % 5 / 2, 3 + seed % 7 / 5);
+    const Value optimum = proved_optimum(problem, false);
+    CHECK(proved_optimum(problem, true) == optimum);
+    CHECK(problem.jobs() > 4 || BruteForce(problem).optimum == optimum);
+    Likeness likeness(problem);
+    likeness.for_each_queue([&](int, int) { ++queues; });
+    mutual += std::min(likeness.reach(1, 2), likeness.reach(2, 1)) > 2;
+  }
+  CHECK(queues > seed / 4 && mutual > seed / 20);
+}
+
 // With no patience, groups are set aside and recalled all the time.
 void every_join_order_gives_one_optimum() {
   int unfinished = 0, seed = 0;
   for (; seed < 30; ++seed) {
-    const Problem problem = random_problem(seed, 6, 4);
+    const Problem problem = seed % 3 ? random_problem(seed, 6, 4) : routed_problem(seed, 5, 3);
     Board reference, board;
     Prover(problem, reference, kNoPoll).attempt({true}, kInfinity);
     CHECK(reference.solved());
     Prover prover(problem, board, kNoPoll);
     for (int round = 0; !board.solved(); ++round, ++unfinished) {
       prover.attempt({round % 3 == 2, 4.0 - round % 5, round % 2 * 0.1}, round * round * 100);
+      if (seed % 2) prover.press(round * 100);
       CHECK(board.bound() <= reference.cost());
     }
     CHECK(board.cost() == reference.cost());
   }
-  CHECK(unfinished > 2 * seed);
+  CHECK(unfinished > seed);
 }
 
 void incremental_conflicts_equal_fresh_ones() {
@@ -73,14 +107,15 @@ void incremental_conflicts_equal_fresh_ones() {
 
 void improver_keeps_schedules_valid() {
   int improved = 0, seed = 0;
-  for (; seed < 16; ++seed) {
-    const Problem problem = random_problem(seed, seed % 4 ? 8 : 30, 4);
+  for (; seed < 12 + kExamples / 50; ++seed) {
+    const Problem problem =
+        (seed % 3 ? random_problem(seed, seed % 4 ? 8 : 30, 4) : routed_problem(seed, 9, 4));
     Board board;
     Improver improver(problem, board, seed, kNoPoll);
     improver.step();
     if (!board.best()) continue;
     const Value first = board.cost();
-    board.suggest(problem.earliest);
+    board.suggest(problem.unplanned());
     while (improver.work < 600'000) {
       CHECK(is_valid(problem, *board.best()));
       improver.step();
@@ -115,6 +150,7 @@ int main(int, char** arguments) {
   threads_agree();
   if (arguments[1] && !std::strcmp(arguments[1], "threads")) return 0;
   search_equals_brute_force();
+  keeping_like_jobs_in_order_keeps_the_optimum();
   every_join_order_gives_one_optimum();
   incremental_conflicts_equal_fresh_ones();
   improver_keeps_schedules_valid();

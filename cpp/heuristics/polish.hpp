@@ -1,0 +1,51 @@
+// One move of large neighbourhood search: a small part of a schedule, searched exactly.
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "engine/solver.hpp"
+#include "heuristics/neighbourhoods.hpp"
+
+namespace linectl {
+
+// A kind of part grows while its searches finish, and shrinks when they do not.
+class Polish {
+ public:
+  Polish(const Problem& problem, Random& random, const Poll& poll)
+      : problem_(problem), random_(random), poll_(poll) {}
+
+  // Another schedule that costs at most `leeway` more, if the part has one.
+  std::optional<Schedule> move(Neighbourhoods& from, Value leeway, std::int64_t& work) {
+    const auto kind = static_cast<Neighbourhoods::Kind>(random_.below(Neighbourhoods::kKinds));
+    Slice slice = from.cut(kind, sizes_[kind], random_);
+    const bool forced = !slice.reversals.empty() && random_.between(0, 1) < 0.7;
+    if (forced)
+      slice.problem.arcs.push_back(slice.reversals[random_.below(count(slice.reversals))]);
+    Solver solver(slice.problem, poll_);
+    if (random_.between(0, 1) < 0.5) solver.reach /= 10;
+    solver.focus(slice.problem.jobs_by_entry(), solver.chain(slice.movers));
+    Value cutoff = std::min(slice.cost(slice.current) + (forced ? leeway : 0), kInfinity);
+    std::vector<Value> times;
+    Answer answer;
+    while ((answer = solver.solve(cutoff, 30)) == Answer::kFound) {
+      times = solver.guide = solver.times();
+      cutoff = slice.cost(times) - 1;
+    }
+    work += solver.work() + slice.work();
+    double& size = sizes_[kind];
+    size =
+        std::clamp<double>(answer == Answer::kNone ? size * 1.05 : size / 1.05, 1, problem_.jobs());
+    if (times.empty() || times == slice.current) return std::nullopt;
+    work += 4 * problem_.events();
+    return slice.merged(times, poll_);
+  }
+
+ private:
+  const Problem& problem_;
+  Random& random_;
+  const Poll& poll_;
+  std::array<double, Neighbourhoods::kKinds> sizes_{4, 2, 2};
+};
+
+}  // namespace linectl
