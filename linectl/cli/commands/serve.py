@@ -1,5 +1,6 @@
 """linectl serve"""
 
+import gc
 import logging
 import warnings
 from collections.abc import Mapping, Sequence
@@ -123,6 +124,7 @@ def command(
         click.echo(f"The desk is at {access.url_of(listener)}  (Ctrl-C stops it)")
         if state is None and not demo:
             click.echo("Nothing is saved. --state FILE keeps the reports across a restart.")
+        gc.freeze()  # else every full collection walks all of the libraries, in some report's time
         with suppress(KeyboardInterrupt):
             server.run([listener])
 
