@@ -5,6 +5,8 @@ from linectl.studies.tune.results import Trial, Tuning, mean_score
 from linectl.views.terminal.columns import table
 from linectl.views.text import amount, printable, share
 
+_NOISE = 0.05  # of a mean score
+
 
 def tuning_lines(tuning: Tuning) -> list[str]:
     """Return the default and the tuned boosts on each test case, and then the flag to use."""
@@ -41,6 +43,8 @@ def _row(trial: Trial, kind: str) -> list[str]:
 def _verdict(tuning: Tuning) -> str:
     default, tuned = mean_score(tuning.default), mean_score(tuning.tuned)
     scores = f"On the test cases the mean score is {tuned:.2f}, against the default's {default:.2f}"
+    if abs(tuned - default) <= _NOISE * default:
+        return f"{scores}. That is noise, so the default will do. Training chose:"
     if tuned < default:
         return f"{scores}. Use:"
     return f"{scores}. Keep the default, or train for longer. Training chose:"

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from itertools import product
 
 import pytest
+from attrs import evolve
 from click.testing import CliRunner
 
 import linectl
@@ -95,11 +96,11 @@ def test_a_choice_that_loses_on_the_test_cases_is_not_recommended(stand_in, tran
     from linectl.views.terminal.tuning import tuning_lines
 
     won = runs.tune(CASES, time_limit=10)
-    lost = type(won)(
-        boosts=won.boosts, training=won.training, trials=(), default=won.tuned, tuned=won.default
-    )
+    lost = evolve(won, default=won.tuned, tuned=won.default)
     assert tuning_lines(won)[-2].endswith("is 1.00, against the default's 60.00. Use:")
     assert "Keep the default" in tuning_lines(lost)[-2]
+    close = evolve(won, tuned=tuple(evolve(trial, score=59) for trial in won.default))
+    assert "the default will do" in tuning_lines(close)[-2]
 
 
 def test_ctrl_c_gives_the_best_so_far(stand_in, transitivity_helps):
