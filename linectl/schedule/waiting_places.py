@@ -2,7 +2,8 @@
 
 A method has every event as early as it can be, so a train runs until it meets what is in its way.
 Here it waits further back instead: at a loop rather than at a halt, and at a halt rather than on
-the open line. No order changes, and no train reaches a loop any later.
+the open line. No order changes. No train reaches a loop any later, but one that it runs through
+with a wait ahead that is too short to stop there for.
 """
 
 from bisect import bisect_left
@@ -12,6 +13,7 @@ from math import inf
 
 from linectl.model import curve_cost
 from linectl.schedule.problem import ORIGIN, Arc, Schedule
+from linectl.schedule.running import lost_time
 from linectl.schedule.translation import Translation
 
 
@@ -25,6 +27,17 @@ def waits_moved_back(translation: Translation, schedule: Schedule, punctual: boo
     return schedule
 
 
+def dear_stands(translation: Translation, schedule: Schedule) -> set[int]:
+    """Return the arrivals at which a train stands at a pass, and so takes its stop loss."""
+    times = schedule.times
+    return {
+        arrival
+        for route, arrivals in zip(translation.case.routes, translation.arrivals, strict=True)
+        for visit, arrival in zip(route.visits, arrivals, strict=True)
+        if visit.loss and times[arrival + 1] > times[arrival]
+    }
+
+
 class _Wanted(dict[int, int]):
     """How much later each event could be, for its train's waits ahead to move back past it.
 
@@ -33,6 +46,7 @@ class _Wanted(dict[int, int]):
 
     def __init__(self) -> None:
         self.held: set[int] = set()
+        self.own: dict[int, tuple[int, int]] = {}  # last first: the wait, and the easing, after it
         self.due: dict[int, int | None] = {}  # of the arrivals
 
 
@@ -52,14 +66,21 @@ def _wanted(translation: Translation, times: list[int], past_halts: bool) -> _Wa
             halt = past_halts and at > route.on_link and capacity[visit.station] == 1
             if not (waited or halt) and times[onward] - times[arrival + 1] == visit.run:
                 continue
+            stay = times[arrival], times[arrival + 1]
+            lost = sum(lost_time(translation.case, route, at, *stay)) if problem.choices else 0
             for event in range(onward - 1, arrival - 1, -1):
                 eases = event + 1 == onward and route.visits[at + 1].loss > 0  # to pass on time
-                ready = max(times[event] + gap[event], earliest[event + 1 + eases] + lead)
-                waited += max(times[event + 1] - ready, 0)
+                spare = times[event + 1] - times[event] - gap[event]
+                spent = min(spare, lost) if event > arrival else 0
+                spare, lost = spare - spent, lost - spent
+                own = max(min(spare, times[event + 1] - earliest[event + 1 + eases] - lead), 0)
+                easing = spare - own if eases and waited else 0
+                waited += own + easing
                 if event == arrival and not halt:
-                    waited = 0
+                    passes = at > route.on_link and stay[0] == stay[1]
+                    waited = waited if passes and waited <= visit.loss else 0
                 if waited:
-                    wanted[event] = waited
+                    wanted[event], wanted.own[event] = waited, (own, easing)
             if arrival in wanted:
                 wanted.due[arrival] = visit.due
             elif arrival + 1 in wanted:
@@ -86,9 +107,12 @@ class _Shift:
             latest[event] = min(times[event] + seconds, self._limit(event, seconds))
         while any([_pull(arc, latest) for arc in reversed(arcs)]):  # noqa: C419
             pass
-        moved = list(times)
+        moved, gains = list(times), dict[int, int]()
+        for event, (own, easing) in wanted.own.items():  # a wait that must stay holds nobody back
+            ahead = gains.get(event + 1, 0)
+            gains[event] = min(own + (ahead and ahead + easing), latest[event] - times[event])
         for event in wanted.held:
-            moved[event] = latest[event]
+            moved[event] += gains[event]
         if moved == times:
             return Schedule(times, self._tracks)
         while any([_push(arc, moved) for arc in arcs]):  # noqa: C419

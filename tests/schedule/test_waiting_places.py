@@ -68,7 +68,10 @@ def test_a_train_waits_out_a_slow_order():
 def test_a_train_without_its_stock_waits_for_nothing_else():
     trains = [train("1", "AB", 0, delay=7200), train("2", "BA", 200), train("4", "BA", 3000)]
     case = Case(line(2, 2), trains, turnarounds=[Turnaround("1", "2", 300)])
-    assert {why for name, *_, why in told(case) if name == "2"} == {"for its stock from 1"}
+    assert [(where, why) for name, where, *_, why in told(case) if name == "2"] == [
+        ("at B", "for its stock from 1 to come in"),
+        ("at B", "for its stock from 1"),
+    ]
 
 
 def test_a_train_that_passes_before_a_hold_ends_is_not_blamed():
@@ -93,3 +96,55 @@ def test_no_wait_on_a_link_could_move_back_by_itself(rules):
                 later = [own.replace(stops=tuple(stops)) if t is own else t for t in plan.trains]
                 assert linectl.check(case, plan.replace(trains=tuple(later))), seed
     assert seen
+
+
+def freight(way, start, **options):
+    """It is timed to pass every station, and only its last arrival is costed."""
+    passes = [
+        Stop(at, start + 100 * n, start + 100 * n, passes=True, cost="none")
+        for n, at in enumerate(way[1:-1], 1)
+    ]
+    stops = [Stop(way[0], departure=start), *passes, Stop(way[-1], start + 100 * len(way) - 100)]
+    return Train("f", stops, stop_loss=40, **options)
+
+
+@every_method
+def test_a_train_that_is_held_at_the_loop_does_not_pay_for_a_stop_at_the_halt(method):
+    closed = [LinkClosure(("C", "D"), start=50, until=1000)]
+    case = Case(line(2, 1, 1, 2), [freight("ABCD", 0)], closures=closed)
+    assert told(case, method) == [("f", "at A", 0, 800, "for the link beyond C to reopen")]
+    assert linectl.solve(case, method, threads=1).cost == 800
+
+
+def test_a_wait_too_short_to_stop_for_is_spent_where_the_train_stands_anyway():
+    closed = [LinkClosure(("C", "D"), start=0, until=230)]
+    case = Case(line(2, 2, 2, 2), [freight("ABCD", 0)], closures=closed)
+    assert told(case) == [("f", "at A", 0, 30, "for the link beyond C to reopen")]
+
+
+def test_a_train_is_not_held_back_for_a_wait_that_has_to_stay_ahead():
+    stops = [
+        Stop("A", departure=0, run=80),
+        Stop("B", 100, 100, passes=True, stop_loss=40),
+        Stop("C", 200, 200),
+        Stop("D", 300),
+    ]
+    closed = [LinkClosure(("C", "D"), start=0, until=230)]
+    case = Case(line(2, 1, 1, 2), [Train("1", stops)], closures=closed)
+    assert told(case) == [("1", "at C", 200, 230, "for the link to reopen")]
+
+
+def test_time_that_a_slow_order_takes_anyway_is_no_wait_at_a_signal():
+    trains = [train("1", "AB", 0), train("3", "AB", 60)]
+    slow = [SlowOrder(("A", "B"), 200, start=0, until=900)]
+    case = Case(line(2, 2), trains, links=[Link(("A", "B"), 2)], slow_orders=slow)
+    account = Account(case, linectl.solve(case, "fcfs"))
+    for run in account.runs:
+        lost = [each.seconds for each in (*account.waits, *account.losses) if each.train == run.id]
+        assert sum(lost) == run.delay
+
+
+def test_a_train_that_is_in_the_way_all_along_is_one_cause():
+    trains = [train("1", "ABCDE", 0, run=300), freight("ABCDE", 10)]
+    case = Case(line(2, 1, 1, 1, 2), trains, station_headway=20, arrival_gap=30)
+    assert [(w[1], w[-1]) for w in told(case, "fcfs")] == [("at A", "behind 1 beyond D")]

@@ -135,7 +135,8 @@ class Account:
     def where(self, wait: Wait) -> str:
         """Return "at B", "before B", "at signal 1 before B" or "outside B"."""
         signal = f"at signal {wait.signal} " if wait.signal else ""
-        return f"{signal}{wait.place} {self.names[wait.station]}"
+        place = "at" if wait.cause == "turnaround" else wait.place  # its stock is what is outside
+        return f"{signal}{place} {self.names[wait.station]}"
 
     def why(self, wait: Wait) -> str:
         """Return what a train waits for, such as "for 202 to cross{there}" or "behind 101"."""
@@ -152,7 +153,7 @@ class Account:
             "arrival_gap": f"for {who} to enter{there[3:] or ' the station'} first",
             "slow_order": f"for the slow order{beyond} to end",
             "connection": f"for the connection from {who}{there}",
-            "turnaround": f"for its stock from {who}",
+            "turnaround": f"for its stock from {who}{' to come in' * (wait.place == 'outside')}",
             "pin": f"for {who}, as pinned",
             "hold": f"on a hold{there}",
             "closure": f"for the {f'track{there}' if wait.on_track else f'link{beyond}'} to reopen",

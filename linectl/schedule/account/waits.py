@@ -74,13 +74,15 @@ def _moves(
         yield Move(at, False, 0, ready, arrival)
         ready = max(arrival + visit.dwell, release, now if at or not route.on_link else arrival)
         yield Move(at, True, 0, ready, departure)
-        ready = departure + visit.run + sum(lost_time(case, route, at, arrival, departure))
+        lost = sum(lost_time(case, route, at, arrival, departure))
+        ready = departure + visit.run + lost
         if signals and signals[at]:
             passed, runs = departure, case.line.block_runs(route.link(at), visit.run)
             for number, (time, run) in enumerate(zip(signals[at], runs, strict=False), 1):
-                yield Move(at, True, number, max(passed + run, min(now, time)), time)
-                passed = time
-            ready = max(ready, passed + runs[-1])
+                spent = min(lost, max(time - passed - run, 0))  # running slowly is no wait
+                yield Move(at, True, number, max(passed + run + spent, min(now, time)), time)
+                passed, lost = time, lost - spent
+            ready = max(ready, passed + runs[-1] + lost)
         ready = max(ready, now)
 
 
@@ -106,14 +108,17 @@ def _parts(
 ) -> Iterator[tuple[int, Obstacle, tuple[str, ...]]]:
     """Split a wait where its cause changes. Of causes that end together, the first given counts.
 
-    A train that clears while the waiting one could not have moved anyway is no cause.
+    A train that clears while the waiting one could not have moved anyway is no cause, and one
+    that is in the way in several places counts where it is last.
     """
     listed, by_end = list(obstacles), dict[int, Obstacle]()
     bound = max(
         (each.end for each in listed if each.cause in _IN_FORCE and each.throughout), default=start
     )
+    clears = {each.other: each.end for each in sorted(listed, key=lambda each: each.end)}
     for obstacle in listed:
-        if obstacle.cause in _IN_FORCE or obstacle.end > bound:
+        last = obstacle.other is None or obstacle.end == clears[obstacle.other]
+        if obstacle.cause in _IN_FORCE or (last and obstacle.end > bound):
             by_end.setdefault(obstacle.end, obstacle)
     for _, group in groupby(sorted(by_end.values()), key=lambda obstacle: obstacle.cause):
         alike = list(group)
