@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 
 from attrs import evolve
 
@@ -11,6 +12,7 @@ from linectl.model import Case, InputError, Plan, Status, values
 from linectl.model.errors import quoted
 from linectl.processes import available_cores
 from linectl.recovery.pathing.extra_train import Span, draft, window_of
+from linectl.recovery.pathing.gaps import OutOfTimeError
 from linectl.recovery.pathing.obstacles import in_the_way, reason_for
 from linectl.recovery.pathing.profiles import Timing
 from linectl.recovery.pathing.request import Request
@@ -21,6 +23,7 @@ from linectl.solve import solve
 
 MAX_PATHS = 100
 _BASE = 0.5  # the share of the time limit in which to plan the other trains
+_TOO_LATE = "None was found in time. A narrower window is quicker to search."
 
 
 def find_paths(
@@ -71,7 +74,10 @@ def find_paths(
         found = Paths(status=base.status, paths=(), case=case, base=base, reason=reason)
     else:
         request = Request(case, base, train, window, runner, base.bound if plan is None else None)
-        found = _best(request, allowance, count, earliest)
+        found = Paths(status=Status.UNKNOWN, paths=(), case=case, base=base, reason=_TOO_LATE)
+        found = evolve(found, allowance=allowance, earliest=earliest)
+        with runner.interruptible(), suppress(OutOfTimeError):
+            found = _best(request, allowance, count, earliest)
     interrupted = runner.interrupted or (plan is None and base.interrupted)
     return evolve(found, seconds=time.perf_counter() - started, interrupted=interrupted)
 
@@ -91,9 +97,9 @@ def _best(request: Request, allowance: int, count: int, earliest: bool) -> Paths
 
     runner, everyone = request.runner, [train.id for train in request.base.trains]
     wanted = best_few(request.timings(everyone))
+    alone = request.timings(()) if allowance or not wanted else []
     exact, found = not runner.stopped, request.worked_out(wanted, 0)
     exact &= len(found) == len(wanted)
-    alone = request.timings(()) if allowance or not found else []
     if allowance and alone:
         room, more = request.room(allowance, runner), []
         least = min(each.journey for each in alone)
@@ -120,7 +126,7 @@ def _best(request: Request, allowance: int, count: int, earliest: bool) -> Paths
     if paths:
         return result
     if not exact:
-        return evolve(result, status=Status.UNKNOWN, reason="None was found in time.")
+        return evolve(result, status=Status.UNKNOWN, reason=_TOO_LATE)
     blamed = in_the_way(request, [], everyone) if alone else []
     reason = reason_for(request, blamed)
     return evolve(result, status=Status.INFEASIBLE, in_the_way=tuple(blamed), reason=reason)

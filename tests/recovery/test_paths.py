@@ -275,3 +275,21 @@ def test_a_path_through_the_valsugana_day():
     assert (found.status, len(found.paths)) == ("optimal", 3)
     for path in found.paths:
         assert (path.cost, path.moved, linectl.check(path.case, path.plan)) == (0, {}, [])
+
+
+def test_the_search_for_a_path_ends_with_the_time_limit(monkeypatch):
+    monkeypatch.setattr("linectl.recovery.pathing.gaps._GRACE", 0)
+    case = Case(line(2, 2), [train("1", "AB", 0)])
+    found = linectl.find_paths(case, "A", "B", like="1", plan=linectl.solve(case), time_limit=0)
+    assert (found.status, found.paths) == ("unknown", ())
+    assert found.reason.startswith("None was found in time.")
+
+
+@pytest.mark.parametrize("allowance", [0, 10])
+@pytest.mark.parametrize("window", [{"leave": (0, 900)}, {"arrive": (600, 900)}])
+def test_a_path_comes_onto_its_first_platform_only_to_leave(window, allowance):
+    case = Case(line(2, 2), [train("1", "BA", 0, run=400), train("3", "AB", 2000)])
+    found = linectl.find_paths(case, "A", "B", like="3", allowance=allowance, **window)
+    assert found.paths
+    for path in found.paths:
+        assert path.plan.train("extra").stops[0][1:3] == (path.leaves, path.leaves)

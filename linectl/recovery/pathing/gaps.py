@@ -3,11 +3,18 @@
 from bisect import bisect_left
 from collections.abc import Collection, Iterator, Sequence
 from itertools import accumulate, pairwise
+from time import perf_counter
 from typing import NamedTuple
 
 from linectl.desk.runner import Runner
 from linectl.model import Case, Plan, Route
 from linectl.recovery.pathing.platforms import FAR, Period, Stay, free_periods
+
+_GRACE = 0.5  # seconds past the time limit, in which a small case is still answered
+
+
+class OutOfTimeError(Exception):
+    """The time limit, or Ctrl-C, ended a search through the gaps."""
 
 
 class Slot(NamedTuple):
@@ -41,6 +48,10 @@ class Gaps:
         self._turns = [
             t for t in case.ties.turns if {t.source.inbound, t.source.outbound} <= planned.keys()
         ]
+
+    def watch_clock(self) -> None:
+        if self._runner.interrupted or perf_counter() > self._runner.settings.deadline + _GRACE:
+            raise OutOfTimeError
 
     def slots(self, at: int) -> list[Slot]:
         """Return the slots on the link after a visit, by departure."""

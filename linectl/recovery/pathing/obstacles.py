@@ -1,9 +1,11 @@
 """Why a train has no path."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 from linectl.formats.common.notices import listed
 from linectl.model import Closure, LinkClosure, SlowOrder, TrackClosure, clock
+from linectl.recovery.pathing.gaps import OutOfTimeError
 from linectl.recovery.pathing.request import Request
 
 
@@ -12,9 +14,10 @@ def in_the_way(request: Request, kept: list[str], doubted: Sequence[str]) -> lis
 
     Any one of those would close it again, unless time runs out first.
     """
-    if request.timings([*kept, *doubted]):
-        kept += doubted
-        return []
+    with suppress(OutOfTimeError):
+        if request.timings([*kept, *doubted]):
+            kept += doubted
+            return []
     half = len(doubted) // 2
     if not half or request.runner.stopped:
         return list(doubted)

@@ -4,13 +4,13 @@ This is safe-interval path planning, with a profile for a label as in timetable 
 """
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import accumulate
 from typing import NamedTuple
 
 from linectl.model import Case, Route
 from linectl.recovery.pathing.extra_train import Window
-from linectl.recovery.pathing.gaps import Gaps, Slot
+from linectl.recovery.pathing.gaps import Gaps
 
 
 class Timing(NamedTuple):
@@ -58,9 +58,10 @@ def timings(case: Case, route: Route, gaps: Gaps, window: Window) -> list[Timing
         _add(leaving, (last, 0), start.within(ready, last))
     finished: list[_Label] = []
     for at, visit in enumerate(route.visits[1:], 1):
-        arriving, leaving = _over(leaving, gaps.slots(at - 1)), {}
+        arriving, leaving = _over(leaving, gaps, at - 1), {}
         stands = gaps.stands(at) if arriving else []
         for (until, _), labels in arriving.items():
+            gaps.watch_clock()
             for label in _undominated(labels):
                 for index in range(
                     bisect_left(stands, label.soonest, key=lambda p: p[1]), len(stands)
@@ -80,10 +81,12 @@ def timings(case: Case, route: Route, gaps: Gaps, window: Window) -> list[Timing
     return [Timing(e.soonest - e.takes, e.soonest, e.order) for e in _undominated(finished)]
 
 
-def _over(leaving: _Labels, slots: Sequence[Slot]) -> _Labels:
+def _over(leaving: _Labels, gaps: Gaps, at: int) -> _Labels:
+    slots = gaps.slots(at)
     arriving: _Labels = {}
     reach = list(accumulate((slot.leaves_until for slot in slots), max))
     for (until, loss), labels in leaving.items():
+        gaps.watch_clock()
         before = None
         for label in _undominated(labels):
             # The label before it starts later, and is in time for every slot from then on.
