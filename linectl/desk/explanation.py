@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from linectl.desk.impasse import shrink
+from linectl.desk.impasse import needed_margins, shrink
 from linectl.model import Case, MeetPin, Route, clock
 from linectl.model.plan import Impasse
 from linectl.schedule.account.alone import alone_times
@@ -36,6 +36,8 @@ def explain(stuck: Case, deadline: float) -> tuple[str, Impasse]:
         causes = [*_narrow_meets(part), *places, *_own_lateness(part)]
         text += f", as {_listed(causes)}" if causes else ""
     caveat = "" if minimal else " Time ran out before this could be narrowed down."
+    if minimal and (margins := needed_margins(part, deadline)):
+        caveat = f" This would clear without the {' or the '.join(margins)}."
     return f"No plan exists: {text}.{caveat}", impasse
 
 

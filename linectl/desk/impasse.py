@@ -5,7 +5,7 @@ has no plan proves the whole infeasible, and it can be shrunk one member at a ti
 """
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 
 from attrs import evolve
@@ -48,6 +48,70 @@ def stuck_part(case: Case, deadline: float, may_search: bool = True) -> Case | N
 
 def shrink(stuck: Case, deadline: float) -> tuple[Case, bool]:
     """Return a part of an infeasible case that has no plan either, and whether it is minimal."""
+    part, minimal = _fewest_members(stuck, deadline)
+    doubted = [
+        (route.train.id, visit.stop.station)
+        for route in part.routes
+        for visit in route.visits
+        if visit.stop and visit.not_after is not None
+    ]
+    pending = [doubted] if doubted else []
+    with suppress(KeyboardInterrupt):
+        while pending and time.perf_counter() < deadline:
+            eased = _without_deadlines(part, pending[-1])
+            status, group = _examine(eased, deadline)[0], pending.pop()
+            if status == Status.INFEASIBLE:
+                part = eased
+            elif half := len(group) // 2:
+                pending += group[:half], group[half:]  # the first one missed is the best to name
+            else:
+                minimal &= status != Status.UNKNOWN
+    return part, minimal and not pending
+
+
+def needed_margins(part: Case, deadline: float) -> list[str]:
+    """Return the kinds of margin without any one of which an infeasible case has a plan."""
+    trains = [
+        train.replace(stop_loss=None, stops=[stop.replace(stop_loss=None) for stop in train.stops])
+        for train in part.trains
+    ]
+    lifted = {
+        "headway": part.replace(
+            headway=0,
+            station_headway=1,
+            links=[link.replace(headway=None) for link in part.links],
+            stations=[station.replace(headway=None) for station in part.stations],
+        ),
+        "arrival gap": part.replace(
+            arrival_gap=0, stations=[station.replace(arrival_gap=None) for station in part.stations]
+        ),
+        "stop loss": part.replace(stop_loss=0, trains=trains),
+    }
+    needed = []
+    with suppress(KeyboardInterrupt):
+        for name, eased in lifted.items():
+            asked = eased != part and time.perf_counter() < deadline
+            if asked and _examine(eased, deadline)[0] in (Status.FEASIBLE, Status.OPTIMAL):
+                needed.append(name)
+    return needed
+
+
+def _without_deadlines(case: Case, stops: Collection[tuple[str, str]]) -> Case:
+    """Return the case with no deadline at these stops, each a train's id and a station."""
+    gone = set(stops)
+    return case.replace(
+        trains=[
+            t.replace(
+                stops=[
+                    s.replace(not_after=None) if (t.id, s.station) in gone else s for s in t.stops
+                ]
+            )
+            for t in case.trains
+        ]
+    )
+
+
+def _fewest_members(stuck: Case, deadline: float) -> tuple[Case, bool]:
     needed, minimal = set[int](), True  # by the members' identity, since two may be equal
     size = max(len(_members(stuck)) // 2, 1)
     with suppress(KeyboardInterrupt):

@@ -1,15 +1,18 @@
 """What "best" means: the least total cost, or the least worst knock-on delay and then that."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from attrs import evolve
 
 from linectl.desk.runner import Runner
-from linectl.model import Status
+from linectl.model import Case, Route, Status, curve_cost
 from linectl.schedule.account.alone import alone_times
 from linectl.schedule.problem import Costs, Outcome, Problem, Schedule
 from linectl.schedule.translation import Translation
+
+_DAY = 86_400  # the most knock-on delay that a cancellation counts as
 
 
 class Answer(NamedTuple):
@@ -35,6 +38,10 @@ class TotalCost:
         times = schedule.times
         return self.knock_on(times) or 0, self.translation.problem.costs.total(times)
 
+    def within(self, problem: Problem, limit: int) -> Problem:
+        """Return the problem with no knock-on delay above a limit, if that counts."""
+        return problem
+
     def best(self, problem: Problem, runner: Runner, before: Answer | None = None) -> Answer:
         """Solve the translation's problem, or a narrower one than `before` answers."""
         return Answer(runner.run(problem))
@@ -45,6 +52,8 @@ class MaxKnockOn(TotalCost):
 
     A limit on it is a deadline on every scheduled arrival. Bisection finds the least limit that
     some plan keeps, and a last run finds the cheapest plan within it.
+
+    A cancellation counts as the knock-on delay that would cost as much, or it would always be best.
     """
 
     name = "max-knock-on"
@@ -52,16 +61,23 @@ class MaxKnockOn(TotalCost):
     def __init__(self, translation: Translation) -> None:
         super().__init__(translation)
         case = translation.case
-        every = zip(case.routes, alone_times(case), translation.arrivals, strict=True)
+        own = alone_times(case)
+        every = zip(case.routes, own, translation.arrivals, strict=True)
         self._unavoidable = {
             arrivals[index]: max(visit.due, alone[2 * index])
             for route, alone, arrivals in every
             for index, visit in enumerate(route.visits)
             if visit.due is not None
         }
+        self._cancelling = {
+            index: _as_bad(case, case.routes[index], own[index][::2], cost)
+            for index, cost in translation.cancellable.items()
+        }
 
     def knock_on(self, times: Sequence[int]) -> int:
-        return max([0, *(times[event] - due for event, due in self._unavoidable.items())])
+        delays = [times[event] - due for event, due in self._unavoidable.items()]
+        cancelled = self.translation.cancellation.routes(times)
+        return max([0, *delays, *(self._cancelling[route] for route in cancelled)])
 
     def best(self, problem: Problem, runner: Runner, before: Answer | None = None) -> Answer:
         costless = evolve(problem, costs=Costs())
@@ -81,7 +97,7 @@ class MaxKnockOn(TotalCost):
                     listener(schedule)
 
         cheapest = runner.run(
-            self._within(problem, worst), hint=best.times, on_schedule=listener and offer
+            self.within(problem, worst), hint=best.times, on_schedule=listener and offer
         )
         if cheapest.schedule is not None:
             offer(cheapest.schedule)
@@ -103,7 +119,7 @@ class MaxKnockOn(TotalCost):
         with runner.interruptible():
             self._report(best, runner)
             while least < self.knock_on(best.times) and not runner.stopped:
-                within = self._within(problem, limit)
+                within = self.within(problem, limit)
                 probe = runner.run(
                     within, share, hint=best.times, on_schedule=None, on_progress=None
                 )
@@ -126,11 +142,30 @@ class MaxKnockOn(TotalCost):
         if runner.settings.on_progress:
             runner.settings.on_progress(self.value(schedule)[1], None)
 
-    def _within(self, problem: Problem, limit: int) -> Problem:
+    def within(self, problem: Problem, limit: int) -> Problem:
         latest = dict(problem.latest)
         for event, due in self._unavoidable.items():
             latest[event] = min(due + limit, latest.get(event, due + limit))
+        for route, delay in self._cancelling.items():
+            if delay > limit:
+                flag, _, gap = self.translation.cancellation.not_cancelled(route)
+                latest[flag] = -gap
         return evolve(problem, latest=latest)
+
+
+def _as_bad(case: Case, route: Route, alone: Sequence[int], cancel_cost: float) -> int:
+    """Return the least knock-on delay at every stop with which a train costs that much."""
+    own = [
+        (case.curves[visit.curve], max(arrival - visit.due, 0))
+        for visit, arrival in zip(route.visits, alone, strict=True)
+        if visit.due is not None
+    ]
+
+    def reaches(delay: int) -> bool:
+        cost = route.train.weight * sum(curve_cost(curve, late + delay) for curve, late in own)
+        return cost >= cancel_cost * (1 - 1e-12)
+
+    return bisect_left(range(_DAY), True, key=reaches)
 
 
 OBJECTIVES = {objective.name: objective for objective in (TotalCost, MaxKnockOn)}

@@ -10,11 +10,13 @@ from linectl.model import Case, Plan, Status
 from linectl.schedule.checker.judge import judge_plan
 from linectl.schedule.problem import Outcome, Schedule
 from linectl.schedule.translation import Translation
-from linectl.schedule.waiting_places import waits_moved_back
+from linectl.schedule.waiting_places import dear_stands, waits_moved_back
 from linectl.solving.checked import checked
 
 # Up to this many trains a method finds a deadlock at once by itself. Above, it is looked for first.
 _FEW_TRAINS = {"search": 150, "noncompact": 6, "compact": 6}
+
+_ROUNDS = 6  # of giving back stop losses; each may free a few more
 
 
 class LineSolve:
@@ -93,7 +95,12 @@ class LineSolve:
     def _best(self, objective: TotalCost) -> Answer:
         runner, translation = self._runner, objective.translation
         if runner.method not in methods.RULES:
-            return objective.best(translation.problem, runner)
+            best = objective.best(translation.problem, runner)
+            if translation.cancellable:
+                from linectl.desk.reinstating import with_most_running
+
+                best = with_most_running(objective, runner, best, self._started)
+            return best
         outcome = rules_of_thumb.run(runner.method, translation, runner.settings)
         runner.statistics.update(outcome.statistics)
         return Answer(outcome)
@@ -141,10 +148,31 @@ class LineSolve:
         )
         if outcome.schedule is None:
             return plan
-        schedule = waits_moved_back(translation, outcome.schedule, objective.name != "cost")
+        schedule = _as_driven(translation, outcome.schedule, objective.name != "cost")
         plan = plan.replace(
             trains=translation.trains(schedule),
             cancelled=translation.cancelled(schedule),
             max_knock_on=objective.knock_on(schedule.times),
         )
         return checked(plan, *judge_plan(translation.case, plan))
+
+
+def _as_driven(translation: Translation, schedule: Schedule, punctual: bool) -> Schedule:
+    """Move the waits back. A train that then runs through a pass gets its stop loss back."""
+    for _ in range(_ROUNDS):
+        moved, freed = schedule, False
+        for _ in range(_ROUNDS):  # a loss that is no longer due is a wait too
+            before, moved = moved, waits_moved_back(translation, moved, punctual)
+            if moved is before or not translation.problem.choices:
+                break
+            if dear_stands(translation, before) <= dear_stands(translation, moved):
+                break
+            freed = True
+        if not freed:
+            break
+        from linectl.rules_of_thumb.longest_paths import tightened
+
+        before, schedule = schedule, tightened(translation.problem, moved)
+        if schedule.times == before.times:
+            break
+    return moved

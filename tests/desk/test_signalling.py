@@ -1,12 +1,14 @@
 """The dispatcher's questions under the signalling rules and cancellation."""
 
 from itertools import combinations
+from math import inf
 
 import pytest
 from hypothesis import settings
 
 import linectl
-from linectl import Case, SlowOrder, Status, Stop, Train, methods
+from linectl import Case, Position, SlowOrder, Status, Stop, Train, methods
+from linectl.desk.impasse import shrink
 from linectl.formats.disturbance import any_plan as planner
 from linectl.schedule.disturbance.placing import placed
 from tests.desk.enumeration import best_by_orders, knock_on_then_cost, times_of
@@ -80,3 +82,93 @@ def test_trains_placed_for_now_still_have_a_plan():
             links = [route.link(0) for route in then.routes if route.on_link]
             sharing += any(one == other for one, other in combinations(links, 2))
     assert sharing
+
+
+def due_by(each, **deadlines):
+    return each.replace(stops=[s.replace(not_after=deadlines.get(s.station)) for s in each.stops])
+
+
+def test_only_the_deadlines_that_are_needed_are_named():
+    trains = [
+        due_by(train("1", "ABC", 0), B=900, C=210),
+        due_by(train("2", "CBA", 0), B=110, A=900),
+    ]
+    plan = linectl.solve(Case(line(2, 1, 2), trains))
+    assert plan.impasse.minimal
+    assert plan.impasse.restrictions == (
+        "the deadline of 1 at C by 00:03:30",
+        "the deadline of 2 at B by 00:01:50",
+    )
+
+
+def test_every_deadline_in_an_explanation_is_needed():
+    seen = 0
+    for seed in range(3 * len(SEEDS)):
+        case = signalled_case(seed, (*SIGNALLING, "cancelling")[seed % 2 :])
+        if linectl.solve(case, threads=1).status == Status.INFEASIBLE:
+            part, minimal = shrink(case, inf)
+            assert minimal, seed
+            assert brute_force(part) is None, seed
+            for route in part.routes:
+                for stop in (v.stop for v in route.visits if v.not_after is not None):
+                    kept = {s.station: s.not_after for s in route.train.stops if s != stop}
+                    trains = [due_by(t, **kept) if t == route.train else t for t in part.trains]
+                    assert brute_force(part.replace(trains=trains)) is not None, seed
+                    seen += 1
+    assert seen
+
+
+@pytest.mark.parametrize(
+    ("margins", "end"),
+    [
+        ({"arrival_gap": 60, "headway": 5}, "together. This would clear without the arrival gap."),
+        ({"headway": 60}, "together. This would clear without the headway."),
+    ],
+)
+def test_the_margin_that_leaves_no_plan_is_named(margins, end):
+    trains = [due_by(train("1", "AB", 0), B=100), due_by(train("3", "AB", 110, run=10), B=130)]
+    assert linectl.solve(Case(line(2, 2), trains, **margins)).reason.endswith(end)
+
+
+def test_the_stop_loss_that_breaks_a_deadline_is_named():
+    stops = Stop("A", 0, 0, passes=True), Stop("B", 100, not_after=130)
+    standing = Train("t", stops, position=Position("A", arrived=0), stop_loss=60)
+    reason = linectl.solve(Case(line(2, 2), [standing], now=10)).reason
+    assert reason.endswith("no sooner than 00:02:50. This would clear without the stop loss.")
+
+
+@pytest.mark.parametrize("method", methods.EXACT)
+@pytest.mark.parametrize("objective", ["cost", "max-knock-on"])
+def test_a_train_runs_where_cancelling_it_costs_the_same(method, objective):
+    trains = [
+        train("late", "AB", 0, delay=50, cancel_cost=50),
+        train("needed", "BA", 500),
+        train("spare", "BA", 2000, cancel_cost=0),
+        train("held", "AB", 580, cancel_cost=20),
+        train("later", "AB", 900, delay=51, cancel_cost=50),
+    ]
+    trains = [t.replace(stops=[t.stops[0].replace(arrival=None), t.stops[1]]) for t in trains]
+    plan = linectl.solve(Case(line(2, 2), trains), method, objective=objective, threads=1)
+    assert (plan.status, plan.cost, plan.cancelled) == ("optimal", 120, ("later",))
+
+
+def test_no_cancelled_train_could_run_at_the_same_cost():
+    seen = 0
+    for seed in SEEDS:
+        case = signalled_case(seed, ("cancelling",))
+        plan = linectl.solve(case, threads=1)
+        for name in plan.cancelled:
+            trains = [
+                t if t.id != name and t.id in plan.cancelled else t.replace(cancel_cost=None)
+                for t in case.trains
+            ]
+            cost, seen = brute_force(case.replace(trains=trains)), seen + 1
+            assert cost is None or cost > plan.cost + 1e-9, seed
+    assert seen
+
+
+@pytest.mark.parametrize(("cancel_cost", "cancelled", "worst"), [(600, (), 80), (90, ("2",), 45)])
+def test_a_cancellation_counts_as_the_knock_on_that_costs_as_much(cancel_cost, cancelled, worst):
+    trains = [train("1", "AB", 0, cancel_cost=900), train("2", "BA", 20, cancel_cost=cancel_cost)]
+    plan = linectl.solve(Case(line(2, 2), trains), objective="max-knock-on", threads=1)
+    assert (plan.status, plan.cancelled, plan.max_knock_on) == ("optimal", cancelled, worst)

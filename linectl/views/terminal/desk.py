@@ -24,6 +24,8 @@ def knock_on_lines(plan: Plan) -> Iterator[str]:
         proved = bound >= plan.max_knock_on
         claim = "the least possible" if proved else f"no plan has under {length(bound)}"
         yield f"Largest knock-on delay: {length(plan.max_knock_on)} ({claim})."
+        if plan.cancelled:
+            yield "A cancellation counts as the knock-on delay that would cost as much."
 
 
 def price_lines(plan: Plan) -> list[str]:
