@@ -129,10 +129,10 @@ class Master:
         jobs = {timeline.job[event] for arc in arcs for event in arc[:2]}
         longest = {event: problem.gap[event] for job in jobs for event in timeline.events(job)}
         start = max(timeline.earliest[1:], default=0)
-        for tail, _, gap in arcs:
+        for tail, head, gap in arcs:
             if tail == ORIGIN:
                 start = max(start, gap)
-            else:
+            elif head != ORIGIN:  # else it is a deadline
                 longest[tail] = max(longest[tail], gap)
         horizon = start + max(sum(longest.values()), _LEAST_ROOM)
         return {
