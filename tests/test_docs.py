@@ -67,7 +67,9 @@ def test_no_two_examples_resume_from_each_other_s_results():
     runs = {}
     for page in PAGES:
         for language, _, text in FENCE.findall(page.read_text(encoding="utf-8")):
-            for arguments in commands(text) if language in ("", "sh") and "linectl " in text else ():
+            for arguments in (
+                commands(text) if language in ("", "sh") and "linectl " in text else ()
+            ):
                 if arguments[0] in ("study", "compare") and "-o" in arguments:
                     table = arguments[arguments.index("-o") + 1]
                     assert runs.setdefault(table, arguments) == arguments, page

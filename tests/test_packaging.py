@@ -8,17 +8,23 @@ import sys
 
 import pytest
 
+from tests.server.serving import assert_installed_server_is_whole
 from tests.support.data import LINES, ROOT
 
 PIP = [sys.executable, "-m", "pip", "-q", "install", "--no-deps", "--no-build-isolation"]
 QUICK = "-Ccmake.build-type=None"  # unoptimised, to compile in half the time
 
 
-def solve_tiny(site, folder, *options):
+def installed(site):
     """Run with -S, so that the checkout's own installation cannot stand in for this one."""
     libraries = [path for path in sys.path if path.endswith("site-packages")]
     environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(site), *libraries])}
-    command = [sys.executable, "-S", site / "bin" / "linectl", "solve", LINES / "tiny.json"]
+    return [sys.executable, "-S", site / "bin" / "linectl"], environment
+
+
+def solve_tiny(site, folder, *options):
+    program, environment = installed(site)
+    command = [*program, "solve", LINES / "tiny.json"]
     result = subprocess.run(
         [*command, "-o", "plan.json", *options],
         cwd=folder,
@@ -39,6 +45,8 @@ def test_a_wheel_built_from_the_sdist(tmp_path):
     assert (plan["method"], plan["cost"], warnings) == ("search", 3450, "")
     assert (site / "linectl" / "py.typed").exists()
     assert list((site / "linectl" / "schemas").glob("*.json"))
+    program, environment = installed(site)
+    assert_installed_server_is_whole(program=program, env=environment, cwd=tmp_path)
 
 
 @pytest.mark.skipif(not (shutil.which("git") and (ROOT / ".git").exists()), reason="no repository")
