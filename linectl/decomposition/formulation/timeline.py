@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from linectl.model import curve_cost
 from linectl.rules_of_thumb.longest_paths import Network
-from linectl.schedule.problem import Arc, Problem
+from linectl.schedule.problem import ORIGIN, Arc, Problem
 
 
 class Kink(NamedTuple):
@@ -141,10 +141,14 @@ class Timeline:
         longest = dict.fromkeys(events, 0.0)
         for event, following in pairwise(events):
             longest[event] = max(self.between(event, following), 0)
+        starts = [self.earliest[event] for event in events if event != ORIGIN]
         for arc in arcs:
-            longest[arc.tail] = max(longest[arc.tail], arc.gap)
-        horizon = max((self.earliest[event] for event in events), default=0) + sum(longest.values())
-        return {event: int(min(window(event), horizon - self.earliest[event])) for event in events}
+            if arc.tail == ORIGIN:  # its gap is a time of day, at which a path can only start
+                starts.append(arc.gap)
+            elif arc.head != ORIGIN:
+                longest[arc.tail] = max(longest[arc.tail], arc.gap)
+        horizon = max(starts, default=0) + sum(longest.values())
+        return {e: int(min(window(e), max(horizon - self.earliest[e], 0))) for e in events}
 
     def _terms(self, job: int) -> range:
         costed, events = self.problem.costs.event, self.events(job)
