@@ -32,13 +32,7 @@ class Recovered(Protocol):
     def sheets(self) -> "Mapping[str, Grid]": ...
 
 
-def write(
-    item: "AnyCase | Plan | Recovered",
-    path: PathLike,
-    *,
-    case: Case | None = None,
-    sheets: "Mapping[str, Grid] | None" = None,
-) -> None:
+def write(item: "AnyCase | Plan | Recovered", path: PathLike, *, case: Case | None = None) -> None:
     """Write a case or a plan. A file appears whole or not at all.
 
     A case goes to .json, to .xlsx, or to a folder of CSV files if the path has no suffix. A plan
@@ -47,7 +41,7 @@ def write(
     with its further tables as sheets of a workbook, or as files such as plan-buses.csv.
     """
     if isinstance(item, Case) or type(item) is Plan:
-        write_as(item, path, check_output(type(item), path), case, sheets=sheets)
+        write_as(item, path, check_output(type(item), path), case)
     elif isinstance(item, Recovered):
         form = check_output(Plan, path)
         write_as(item.plan, path, form, item.case, sheets=item.sheets(), given_up=item.cancelled)
