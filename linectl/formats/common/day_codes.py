@@ -26,12 +26,14 @@ _GROUPS = {
     **dict.fromkeys(("festivo", "festivi"), Weekdays((SUNDAY,))),
 }
 _THROUGH = {"-", "to", "through", "thru", "bis", "à", "au", "a", "al"}
-_EXCEPT = {"except", "excl", "not", "ausser", "nicht", "sauf", "escluso", "tranne"}
+_EXCEPT = {"except", "ex", "exc", "excl", "not", "ausser", "nicht", "sauf", "escluso", "tranne"}
 _FILLERS = {
     *("only", "and", "on", "runs", "run", "nur", "und", "et", "du", "le", "e", "dal", "solo"),
     *("holidays", "public", "bank", "feiertags", "feiertage", "fêtes", "service", "timetable"),
 }
 _BRITISH = re.compile(r"((?:Th|Su|[MTWFS])+)([OX])")
+_WEEK = re.compile(r"[M._-][TD._-][WM._-][TD._-][F._-][S._-][S._-]")  # MTWTF--
+_RUN_TOGETHER = re.compile(r"(?=.*[a-z])(?:Mo|Tu|We|Th|Fr|Sa|Su|[MWF]){2,7}")  # SaSu
 _JAPANESE = {
     **dict.fromkeys(("全日", "毎日"), DAILY),
     "平日": Weekdays(range(5)),
@@ -53,9 +55,15 @@ def parse(text: str, six_day_week: bool = False) -> Weekdays | None:
 
     In a `six_day_week`, as on older British timetables, Saturday is a weekday.
     """
+    if re.fullmatch("[①-⑦][①-⑦ ,–-]{0,20}", text):
+        return numbered(text)
     text = unicodedata.normalize("NFKC", text).strip(" ()[]")
     if len(text) > 80:
         return None
+    if _WEEK.fullmatch(text) and text.strip("-._"):
+        return Weekdays(day for day, letter in enumerate(text) if letter not in "-._")
+    if _RUN_TOGETHER.fullmatch(text):
+        return Weekdays(_DAY[day.lower()] for day in re.findall("[A-Z][a-z]?", text))
     if code := _BRITISH.fullmatch(text):
         days = Weekdays(_DAY[day.lower()] for day in re.findall("Th|Su|.", code[1]))
         return days if code[2] == "O" else DAILY - days
@@ -71,10 +79,12 @@ def is_code(text: str) -> bool:
 
 
 def numbered(text: str) -> Weekdays | None:
-    """Read days given in digits: 1111100, 12345 or 1-5. Only its place can say that text is one."""
+    """Read days given in digits: 1111100, 12345--, 1-5. Only its place can say that text is one."""
     text = re.sub(r"[\s,.]", "", cells.fold(text)).replace("–", "-")
-    if re.fullmatch("[01]{7}", text):
-        return Weekdays(day for day, bit in enumerate(text) if bit == "1")
+    if re.fullmatch("[01]{7}|[yn]{7}", text):
+        return Weekdays(day for day, bit in enumerate(text) if bit in "1y")
+    if re.fullmatch("[1_-][2_-][3_-][4_-][5_-][6_-][7_-]", text) and text.strip("_-"):
+        return Weekdays(day for day, digit in enumerate(text) if digit.isdigit())
     if not re.fullmatch("(?:[1-7](?:-[1-7])?){1,7}", text):
         return None
     spans = re.findall("([1-7])(?:-([1-7]))?", text)

@@ -15,7 +15,12 @@ from linectl.formats.tables.printed.contents import Contents
 from linectl.formats.tables.printed.layout import Table
 from linectl.formats.tables.printed.page import Page, at, kind_of
 
-_HALF = re.compile(r"\b(?:([ap])\.? ?m\b\.?|noon|night|midnight|mdt)", re.IGNORECASE)
+_HALF = re.compile(
+    r"\b(?:(?P<pm>p\.? ?m\b\.?|noon|(?:aft|afternoon|eve|evening|soir|nachm|午後)\b\.?)"
+    r"|a\.? ?m\b\.?|night|midnight|mdt|(?:mo?rn|morning|matin|vorm|午前)\b\.?)",
+    re.IGNORECASE,
+)
+_TIME = {"time", "times", "zeit", "uhrzeit", "heure", "ora", "orario"}
 
 
 @define
@@ -44,6 +49,7 @@ class Headings:
         self._page, self._table = page, table
         contents = Contents(page, table)
         self.km, columns = contents.km, [k for k in contents.timed if k not in contents.dwells]
+        self.intervals, self.skipped = contents.intervals, contents.others
         rows = table.above
         self._events = next(
             (row for row in rows[::-1] if _gives_events(row, [*columns, *contents.dwells])), None
@@ -65,6 +71,7 @@ class Headings:
             )
         self.trains = self._group(columns)
         self._name_trains()
+        self._read_lone_letters()
         for train in self.trains:  # a dwell column follows its train's times, or serves them all
             own = max(train.events) + 1
             shared = list(contents.dwells) if len(contents.dwells) == 1 and not self._events else []
@@ -97,7 +104,7 @@ class Headings:
             days, rest = day_codes.parse(words[-1]), rest.removesuffix(words[-1]).strip()
         if half and rest and not rest[0].isdigit():  # a name such as Night Mail
             return None, None, text
-        return (half[0].lower().startswith(("p", "noon")) if half else None), days, rest
+        return (bool(half["pm"]) if half else None), days, rest
 
     def _number_row(self, columns: list[int]) -> Row | None:
         def words(row: Row, among: list[int]) -> set[str]:
@@ -109,10 +116,13 @@ class Headings:
             if row is not self._events and row.number not in self._page.legend_rows
         ]
         rows = [row for row in rows if self._kind(row) not in ("days", "note")]
+        timed = [row for row in rows if {*map(cells.fold, words(row, columns))} & _TIME]
+        rows = [row for row in rows if row not in timed]
         if labelled := [r for r in rows if self._kind(r) == "train" and words(r, columns)]:
             return labelled[-1]
         events = [marks.event(at(self._events, k)) for k in columns] if self._events else []
-        if events and len(set(events)) == len(events):  # one train, named by its block's title
+        is_one = len(set(events)) == len(events) if events else bool(timed) and len(columns) == 1
+        if is_one:  # it is named by its block's title
             titled = [row for row in rows if words(row, sorted({*self._labels, *columns}))]
             return titled[-1] if titled else None
 
@@ -173,6 +183,15 @@ class Headings:
             for train in trains:
                 train.number = ""
 
+    def _read_lone_letters(self) -> None:
+        """Read A and P as am and pm where each heads a train, and not a half of one."""
+        row = self._events
+        if row and all(len(train.events) == 1 for train in self.trains):
+            letters = [cells.fold(cells.text(at(row, train.column))) for train in self.trains]
+            if set(letters) == {"a", "p"}:
+                for train, letter in zip(self.trains, letters, strict=True):
+                    train.events[train.column], train.halves[row.number] = None, letter == "p"
+
     def _banner(self, row: Row, titles: dict[int, Weekdays]) -> bool:
         """Read a row in which days such as "Sundays" head all the columns up to the next cell."""
         if row.number in self._page.legend_rows:
@@ -213,7 +232,7 @@ class Headings:
         kind, used = self._kind(row), False
         for train in takewhile(lambda train: train.column < len(row.cells), self.trains):
             for cell in (at(row, column) for column in train.events):
-                if cell in ("", "-", "–", "|", "..."):
+                if cell in ("", "-", "–", "|", "...") or cells.fold(cells.text(cell)) in _TIME:
                     continue
                 pm, days, rest = self._split(cell)
                 if kind == "days" and (digits := day_codes.numbered(rest)) is not None:

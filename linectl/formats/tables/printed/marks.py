@@ -23,7 +23,7 @@ _NO_TIME = re.compile(r"[\W_]*|pass|n/?a|レ", re.IGNORECASE)
 _REQUEST = re.compile(r"\(?(?:x|r|rq|f|req\.?|request(?: stop)?|on request)\)?", re.IGNORECASE)
 _TWO_TIMES = re.compile(r"(\S*\d[^\s\d/–-]{0,2}(?: ?[apAP][mM])?)\s*[/\n–-]\s*(\D?\d.*)")
 _HALF = re.compile(r"(?<=[\d ])([ap])\.? ?m\b\.?|(?<=\d) ?([ap])\.?$", re.IGNORECASE)
-_NUMBER = re.compile(r"\D*\d+[a-gi-z/ –-]?\d*\D*|0\.\d\d?")
+_NUMBER = re.compile(r"\D*\d+[a-gi-z/ –-]?\d*\D*|0\.\d\d?|\d{3,4}\.0")
 _MARKED = re.compile(
     r"\D{0,4}?(\d\d?)([:.,; ]{0,2}|[a-z])([0-5]\d)(?:[:.]([0-5]\d))? ?(½)?"
     r"(?:\D{0,12}| ?[(\[]\d\d?[)\]])"
@@ -90,6 +90,8 @@ def read(cell: Cell, bare: bool = False) -> Reading | None:
     In a `bare` table, whose times are numbers such as 835, 5 is five past midnight.
     """
     text = cells.text(cell)
+    if re.fullmatch(r"\d{3,4}\.0", text):  # 835, as a column of decimals is exported
+        cell = text = text[:-2]
     if bare and re.fullmatch("[0-5]?[0-9]", text):
         return Reading((Time(f"00:{text:0>2}", 60 * int(text), True),))
     if plain := _plain(cell):

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 
-from linectl.formats.common import cells, day_codes
+from linectl.formats.common import buses, cells, day_codes
 from linectl.formats.common.cells import Cell
 from linectl.formats.common.notices import listed, warn
 from linectl.formats.common.sheets import Row, Sheet
@@ -18,13 +18,18 @@ _LABELS = {
     "station": "down up direction",
     "days": "day runs run days_run days_of_operation operating_days runs_on verkehrstage tage "
     "jours giorni",
-    "km": "distance dist chainage distanza entfernung",
+    "km": "distance dist chainage distanza entfernung pk progressiva",
     "miles": "mile mileage mi mls ml",
     "note": "notes remark remarks platform plat pl track tracks gleis voie binario operator class "
     "type facilities from to origin destination run_time running_time journey_time duration "
-    "minutes mins altitude height zone code fare",
+    "minutes mins altitude height zone code fare total total_time travel_time fahrzeit",
 }
+_BARE = r"(?:\d+|\d\d? \d\d|\d{3,4}\.0)[apm. ]*"
 _FOOTNOTE = re.compile(r"([A-Z]{1,3}|[a-z]|[^\w\s]{1,2})[\s=:–—-]+(.+)")
+_NOTE = re.compile(
+    r"(?:connect(?:ions?|ing|s)|anschluss|correspondances?|coincidenz[ae]|elevation)(?:_.*)?"
+    r"|(?:.*_)?(?:fares?|price)"
+)
 _KIND = {word: kind for kind, words in _LABELS.items() for word in (kind, *words.split())}
 
 
@@ -37,7 +42,12 @@ def kind_of(cell: Cell) -> str | None:
     word = heading(cell, ("train", "station", "km", "tracks"))[0]
     if word.startswith(("distance_", "dist_")):
         return "miles" if "mi" in word else "km"
-    return _KIND.get(word)
+    return "note" if _NOTE.fullmatch(word) else _KIND.get(word)
+
+
+def names_bus(text: str) -> bool:
+    """Whether a cell calls a service a bus, and is no sentence that only speaks of one."""
+    return len(text.split()) < 4 and buses.is_bus(text)
 
 
 def at(row: Row, column: int) -> Cell:
@@ -52,10 +62,11 @@ class Page:
         self.rows = _turned(sheet.rows) if turned else sheet.rows
         every = {cell for row in self.rows[:300] for cell in row.cells}
         times = [cell for cell in every if marks.is_time(cell)]
-        numbers = sum(bool(re.fullmatch(r"\d+[apm. ]*", cells.text(cell))) for cell in times)
+        numbers = sum(bool(re.fullmatch(_BARE, cells.text(cell))) for cell in times)
         self.bare = numbers > 3 * sum(map(marks.is_clock, times))  # its times are like 835
         self.six_day_week = _has_six_day_week({c for c in every if isinstance(c, str)})
         self.legend: dict[str, day_codes.Weekdays] = {}  # the page's own day codes
+        self.bus_marks: set[str] = set()  # and those that it explains as buses
         self.legend_rows = {row.number for row in self.rows if self._explains(row)}
         self._told: dict[str, list[str]] = defaultdict(list)
 
@@ -65,6 +76,9 @@ class Page:
         note = len(filled) < 4 and _FOOTNOTE.fullmatch(" ".join(filled)[:100])
         if not note or kind_of(note[1]) or day_codes.is_code(note[2]):
             return False
+        if names_bus(note[2]) and (filled[1:] or note[0][note.end(1) : note.start(2)].strip()):
+            self.bus_marks.add(note[1])
+            return True
         if (
             day_codes.parse(note[0]) and len(note[1]) > 1 and not day_codes.is_code(note[1])
         ):  # MO-FR

@@ -4,8 +4,9 @@ import datetime as dt
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from typing import NamedTuple
+
+from attrs import evolve
 
 from linectl.formats.common import cells, day_codes, train_ids
 from linectl.formats.common.cells import DAY, Cell, Names
@@ -15,12 +16,14 @@ from linectl.formats.common.sheets import Row
 from linectl.formats.inference.days import today
 from linectl.formats.inference.published import Days
 from linectl.formats.tables.columns import Entry
-from linectl.formats.tables.printed import half_days, layout, marks
+from linectl.formats.tables.printed import half_days, intervals, layout, marks, stands
 from linectl.formats.tables.printed.headings import Heading, Headings
 from linectl.formats.tables.printed.page import Page, at
 from linectl.model import InputError, clock
 from linectl.model.errors import quoted, within
 from linectl.model.limits import MAX_TRAINS, MAX_VISITS
+
+_HOURS = {"noon": "12:00 pm", "midnight": "12:00 am"}
 
 
 class _Call(NamedTuple):
@@ -68,9 +71,10 @@ class Printed:
         if len(words.strip(" -")) > 2 and (days := day_codes.parse(words.strip(" -"))):
             titles[0] = days
         tables: list[list[_Train]] = []
+        every: list[Headings] = []
         cells_read = count = 0
         for table in layout.tables(page, names, source):
-            headings = Headings(page, table, titles)
+            every.append(headings := Headings(page, table, titles))
             if len(headings.km) > len(self.km):
                 self.km = headings.km
             cells_read += len(headings.trains) * len(table.lines)
@@ -88,14 +92,54 @@ class Printed:
                 for row in sorted([*table.above, *(line.row for line in table.lines)]):
                     page.skip_row(row)
             tables.append([train for train in found if train.calls])
-            if (count := count + len(tables[-1])) > MAX_TRAINS:
-                raise InputError(f"{page.label}: it has more trains than the limit, {MAX_TRAINS:,}")
+            _check_count(page, count := count + len(tables[-1]))
         suspect = any(train.column.pm for trains in tables for train in trains)
         for trains in tables:
             for guessed in half_days.settle([train.column for train in trains], suspect):
                 start = clock(_start(trains[guessed])[0])[:5]
                 page.tell("am or pm was taken from the order of the trains", start)
+        for trains, headings in zip(tables, every, strict=True):
+            for train in _unprinted(page, list(trains), headings):
+                trains.append(train)
+                _check_count(page, count := count + 1)
         return [train for trains in tables for train in trains]
+
+
+def _check_count(page: Page, count: int) -> None:
+    if count > MAX_TRAINS:
+        raise InputError(f"{page.label}: it has more trains than the limit, {MAX_TRAINS:,}")
+
+
+def _unprinted(page: Page, trains: list[_Train], headings: Headings) -> Iterator[_Train]:
+    """Yield the trains that columns such as "then hourly until" stand for."""
+    for column, step in headings.intervals.items():
+        before = [train for train in trains if train.heading.column < column]
+        after, found = trains[len(before) :], []
+        if before and after:
+            between = range(before[-1].heading.column, after[0].heading.column)
+            if headings.skipped.intersection(between) == {column}:
+                found = [*intervals.repeats([*map(_pattern, before)], _pattern(after[0]), step)]
+        if not found:
+            page.tell(
+                "skipped, as the trains beside it are not of one series",
+                page.column(column),
+            )
+            continue
+        where = f"{len(found)} every {step // 60} min in {page.column(column)}"
+        page.tell("added the trains that a note stands for", where)
+        for model, later in found:
+            train = before[model]
+            moved = ((time.seconds + later) % DAY for time in train.column.times)
+            times = [marks.Time(dt.timedelta(seconds=time), time, True) for time in moved]
+            heading = evolve(train.heading, number="")
+            yield _Train(page, heading, train.calls, half_days.Column(times, {}), [])
+
+
+def _pattern(train: _Train) -> intervals.Pattern:
+    times = train.column.times
+    return [
+        (c.station, times[index].seconds) for c in train.calls for _, index in c.times if index >= 0
+    ]
 
 
 def _column(page: Page, table: layout.Table, heading: Heading) -> _Train:
@@ -118,7 +162,7 @@ def _column(page: Page, table: layout.Table, heading: Heading) -> _Train:
             if event == "dwell":
                 calls[-1].dwells.append(cell)
                 continue
-            reading = marks.read(cell, page.bare)
+            reading = marks.read(_HOURS.get(cells.fold(cells.text(cell)), cell), page.bare)
             if reading is None:
                 train = f"train {quoted(heading.number)}" if heading.number else page.column(place)
                 raise InputError(
@@ -142,6 +186,8 @@ def _column(page: Page, table: layout.Table, heading: Heading) -> _Train:
                 calls[-1].times.append((event, len(column.times)))
                 column.times.append(time)
     column.pm.pop(len(column.times), None)
+    if halves and not column.pm and column.times:  # its only mark stands below it
+        column.pm[0] = halves[-1][1]
     timed = [k for k, call in enumerate(calls) if any(index >= 0 for _, index in call.times)]
     kept = [call for call in calls[timed[0] : timed[-1] + 1] if call.times] if timed else []
     return _Train(page, heading, kept, column, marked)
@@ -187,58 +233,9 @@ def _rows(train: _Train, name: str) -> Iterator[Entry]:
         place = f"{train.page.place(call.row)}, train {quoted(name)}"
         timed = [(event, times[index]) for event, index in call.times if index >= 0]
         with within(place):
-            given = _times(timed)
+            given = stands.times_of(timed)
             if timed and call.dwells and call is not train.calls[0] and call is not train.calls[-1]:
-                given |= _with_dwell(timed, call.dwells[0], unit)
+                given |= stands.with_dwell(timed, call.dwells[0], unit)
         if "arrival" in given:
             given.pop("time", None)
         yield Entry(place, {"train": name, "station": call.station, **given}, {})
-
-
-def _times(timed: list[tuple[str | None, marks.Time]]) -> dict[str, Cell]:
-    """Tell a train's arrival at a station from its departure: by their marks, else by time."""
-    if len(timed) > 2:
-        raise InputError(f"it has {len(timed)} times at one station")
-    if len(timed) == 1:
-        event, time = timed[0]
-        return {"time": time.cell, "pass": "yes"} if event == "pass" else {"time": time.cell}
-    if not timed:
-        return {}
-    marked = {event: time.cell for event, time in timed}
-    if marked.keys() == {"arrival", "departure"}:
-        return {"arrival": marked["arrival"], "departure": marked["departure"]}
-    one, other = (time for _, time in timed)
-    if (other.seconds - one.seconds) % DAY > DAY // 2:
-        one, other = other, one  # the column is read upwards
-    return {"arrival": one.cell, "departure": other.cell}
-
-
-def _with_dwell(
-    timed: list[tuple[str | None, marks.Time]], cell: Cell, unit: int | None
-) -> dict[str, Cell]:
-    """Return a stop's least dwell, and the time that it implies where only one is printed."""
-    stand = abs(timed[-1][1].seconds - timed[0][1].seconds) if len(timed) == 2 else None
-    dwell = _dwell(cell, unit, stand)
-    if stand is not None and dwell == stand + 1:  # both were rounded
-        dwell = stand
-    given: dict[str, Cell] = {"dwell": f"{dwell}s"}
-    if len(timed) == 1 and not cells.day(timed[0][1].cell):
-        event, time = timed[0]
-        arrival = time.seconds - dwell * (event != "arrival")
-        given["arrival"] = dt.timedelta(seconds=arrival)
-        given["departure"] = dt.timedelta(seconds=arrival + dwell)
-        given |= {} if dwell else {"pass": "yes"}
-    return given
-
-
-def _dwell(cell: Cell, unit: int | None, stand: int | None) -> int:
-    """Read 2 or 0:30 as the longer of its two meanings that the stand, or a stop, has room for."""
-    meanings = []
-    if parts := re.fullmatch(r"(\d\d?):(\d\d)", cells.text(cell)):
-        meanings = [scale * (60 * int(parts[1]) + int(parts[2])) for scale in (60, 1)]
-    elif unit is None:
-        with suppress(InputError):
-            meanings = [cells.duration(cell, "dwell", scale) for scale in (60, 1)]
-    room = 600 if stand is None else stand + 1
-    fitting = [seconds for seconds in meanings if seconds <= room] or meanings[-1:]
-    return fitting[0] if fitting else cells.duration(cell, "dwell", unit or 1)

@@ -74,6 +74,9 @@ DAYS = {
     "codes": runs("Train,1,3,5\nDays,SX,SO,", *THREE),
     "unlabelled": runs("Train,1,3,5\n,Mon-Fri,Saturdays only,daily", *THREE),
     "digits": runs("Train,1,3,5\nRuns,1-5,0000010,1234567", *THREE),
+    "letters": runs("Train,1,3,5\nDays,MTWTF--,-----S-,MoSaSuWe", *THREE),
+    "circles": runs("Train,1,3,5\n,①-⑤,⑥,①③⑥⑦", *THREE),
+    "places": runs("Train,1,3,5\nDays,12345--,NNNNNYN,Ex. Sun.", *THREE),
     "with the number": runs("Train,1 SX,3 (SO),5", *THREE),
     "below": runs("Train,1,3,5", *THREE) + "Notes,SX,SO,\n",
     "a legend": runs("Train,1,3,5\n,†,A,", *THREE) + "\n†,Not Saturdays\nA = Saturdays only\n",
@@ -117,7 +120,16 @@ def test_a_sheet_for_each_day_may_repeat_a_number(tmp_path):
         (runs("Train,,1", "0 2.5 7", THREE[0]), "skipped as distances: column 2"),
         (",,1\n1.20,Ash,09:35\n2.50,Birch,09:40\n7.25,Dun,09:55", "as distances: column 1"),
         (runs("Train,Minutes,1", "0 5 15", THREE[0]), 'notes: column 2 ("Minutes")'),
-        (runs("Train,1,", THREE[0], "every 30 minutes"), 'notes: column 3 ("every")'),
+        (runs("Train,1,", THREE[0], "every 30 minutes"), "not of one series: column 3"),
+        (runs("Train,1,Seats", THREE[0], "420 515 640"), 'notes: column 3 ("Seats")'),
+        (runs("Train,1,Single fare", THREE[0], "1.20 1.30 1.40"), 'column 3 ("Single fare")'),
+        (runs("Train,1\nConnection from Elm,07:10", THREE[0]), 'row 2 ("Connection from Elm")'),
+        (runs("Train,1", THREE[0]) + "Total time,0:20", 'notes: row 5 ("Total time")'),
+        (runs("Train,1,3\n,,🚌", *THREE[:2]), "buses: column 3"),
+        (runs("Train,1,3", *THREE[:2]) + "Notes,,Bus", "buses: column 3"),
+        (runs("Train,1,3\nNotes,,B", *THREE[:2]) + "B = Replacement bus", "buses: column 3"),
+        (runs("Train,1\n,A", THREE[0]) + "A bus connects", 'row 6 ("A bus connects")'),
+        (runs("Train,1\n,Rail replacement buses run at Easter", THREE[0]), "notes: row 2"),
         (runs("Train,1,Bus", *THREE[:2]), 'buses: column 3 ("Bus")'),
         (runs("Train,1\n,A", THREE[0]) + "A,Runs on schooldays", 'row 2 ("A"), row 6 ("A")'),
     ],
@@ -273,3 +285,36 @@ def test_real_sheets():
     assert len(milano.trains) == 9
     assert "Chiari 07:25/07:26" in times(milano, "REG_10718_Brsc_MilGrecPi")
     assert times(milano, "REG_10802_Brgm_MilPG").startswith("TreviglioOvest /07:37")
+
+
+@pytest.mark.parametrize("marks", ["A,P", "morn,aft", "Morning,Evening", "matin,soir", "午前,午後"])
+def test_other_words_for_am_and_pm(tmp_path, marks):
+    table = runs(f"Train,1,3\n,{marks}", "735 745 755", "835 845 855")
+    assert starts(read(line(tmp_path, table))) == ["07:35", "20:35"]
+
+
+def test_am_and_pm_below_the_times(tmp_path):
+    table = runs("Train,1,3", "735 745 755", "835 845 855") + ",am,pm\n"
+    assert starts(read(line(tmp_path, table))) == ["07:35", "20:35"]
+
+
+def test_noon_and_midnight_are_times(tmp_path):
+    case = read(line(tmp_path, runs("Train,1,3", "11:50 noon 12:10", "23:50 Midnight 00:10")))
+    assert [each.stops[1].departure for each in case.trains] == [43_200, 86_400]
+
+
+@pytest.mark.parametrize("form", ["{} {}", "{}{}.0"])
+def test_a_timetable_alone_with_no_colon_in_it(tmp_path, form):
+    table = f"Train,1\nAsh,{form.format(9, 35)}\nDun,{form.format(10, '05')}\n"
+    assert times(read(line(tmp_path, table, stations=None)), "1") == "Ash /09:35, Dun 10:05/"
+
+
+def test_figures_among_times_of_the_same_form_are_told(tmp_path):
+    _, warnings = told(line(tmp_path, runs("Train,Seats,1", "420 515 640", "935 940 955")))
+    assert 'very slow train (if it is none, head it with #): column 2 ("Seats")' in warnings
+    assert ids(read(line(tmp_path, runs("Train,#Seats,1", "420 515 640", "935 940 955")))) == ["1"]
+
+
+def test_a_block_with_one_column_of_times_is_named_by_its_title(tmp_path):
+    table = runs("Local 1\nStation,Time", THREE[0]) + runs("\nLocal 3\nStation,Time", THREE[1])
+    assert ids(read(line(tmp_path, table))) == ["Local 1", "Local 3"]
