@@ -6,15 +6,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
 from linectl.formats.common.imported import TripCall, TripRef
-from linectl.formats.common.notices import warn
-from linectl.formats.gtfs.feed import Feed
 from linectl.formats.gtfs.trips import Journey, StopTime
 from linectl.formats.inference.line.calls import Call
 from linectl.formats.inference.line.corridor import Corridor
 from linectl.formats.inference.names import LONGEST_ID
-from linectl.model import InputError, Stop, Train, clock
-
-_SAME_VEHICLE = ("4", "5", "4.0", "5.0")  # the transfer types of linked trips
+from linectl.model import Stop, Train, clock
 
 
 def calls_of(times: Sequence[StopTime]) -> list[Call]:
@@ -61,19 +57,6 @@ def train_of(journey: Journey, id: str, day: dt.date) -> Train:
         name = f"{name or own}/{journey.day:%m-%d}"
     aliases = [trip.id] if journey.day == day and trip.id != id else []
     return Train(id, stops, name=name or None, aliases=aliases)
-
-
-def linked_trips(feed: Feed) -> list[tuple[str, str]]:
-    """Return the pairs of trips that transfers.txt gives to one vehicle."""
-    if not feed.has("transfers.txt"):
-        return []
-    trips = ("from_trip_id", "to_trip_id")
-    try:
-        rows = feed.rows("transfers.txt", ("transfer_type",), trips, only=_SAME_VEHICLE)
-        return [(one, other) for _, (_, one, other) in rows]
-    except InputError as error:
-        warn(f"{error}. Its linked trips are ignored")
-        return []
 
 
 def workings(

@@ -74,6 +74,11 @@ class News:
         revised = journey
         if kind == _REPLACEMENT and (times := self._times(update)):
             revised = evolve(journey, times=times, added=True)
+        elif kind == _REPLACEMENT:
+            warn(
+                f"the replacement of trip {journey.trip.id} does not give two stops with times, "
+                "so the trip keeps its own"
+            )
         self._revised[journey] = None if kind in GONE else self._follow(revised, update, shift)
         return True
 

@@ -10,7 +10,7 @@ from linectl.formats.common import cells
 from linectl.formats.common.bundle import Bundle
 from linectl.formats.common.imported import Imported, Options, TripRef
 from linectl.formats.common.notices import counted, listed, warn
-from linectl.formats.gtfs import calendar, journeys
+from linectl.formats.gtfs import calendar, journeys, transfers
 from linectl.formats.gtfs.feed import Feed
 from linectl.formats.gtfs.stops import Stops
 from linectl.formats.gtfs.trips import Journey, Trip, Trips
@@ -102,7 +102,7 @@ class _Reader:
         running += (j for j in every if j in spans and j.day > day and spans[j][0] < until)
         on_time = [j for j in running if j.day >= day or spans[j][1] >= 0]
         self._ids = ids = journeys.train_ids(on_time, [*every, *others, *added], day)
-        self._linked = journeys.linked_trips(self._feed)
+        self._linked = transfers.linked_trips(self._feed, {j.trip.id for j in (*every, *others)})
         bystanders = {ids[journey] for journey in others}
         settled = settling.settle(self._timetable([*running, *others]), corridor, bystanders)
         tell_conflicts(settled.case)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from attrs import define, field
 
-from linectl.formats.common import cells
+from linectl.formats.common import buses, cells
 from linectl.formats.common.cells import DAY
 from linectl.formats.common.notices import listed
 from linectl.formats.gtfs.calendar import Calendar
@@ -21,6 +21,7 @@ from linectl.model.limits import MAX_TRAINS
 # Basic route types, and the hundreds of the extended ones.
 _RAIL = {2, 100, 300}
 _LIGHT_RAIL = {0, 1, 5, 7, 12, 400, 500, 600, 900, 1400}
+_BUS = 3
 _DIRECTIONS = {"0": 0, "0.0": 0, "1": 1, "1.0": 1}
 _WIDTH = 5  # numbers stored for each stop time
 
@@ -134,6 +135,8 @@ class Trips:
         return route if name in ("", route) else f"{route} ({name})"
 
     def _read_trips(self, calendar: Calendar) -> None:
+        named = (route for route in self.routes.values() if any(map(buses.is_bus, route[1:3])))
+        by_road = {route.id for route in named} - self.chosen
         columns = ("service_id", "route_id", "trip_id")
         optional = ("trip_short_name", "direction_id", "block_id", "route_type", "trip_route_type")
         for line, (service, route, id, name, direction, block, *own) in self._feed.rows(
@@ -146,6 +149,8 @@ class Trips:
                     raise InputError(f"trip {quoted(id)} is listed twice")
                 usual = self.routes[route].kind
                 kind = _kind(own[0] or own[1]) if any(own) else usual
+            if not any(own) and usual in self._kinds and (route in by_road or buses.is_bus(name)):
+                kind = _BUS
             if kind in self._kinds or usual in self._kinds or route in self.chosen:
                 way, days = _DIRECTIONS.get(direction), calendar.days[service]
                 self.by_id[id] = Trip(id, route, name, way, block, kind in self._kinds, days)

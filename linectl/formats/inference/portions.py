@@ -9,6 +9,9 @@ from attrs import define, field
 from linectl.formats.inference.line.calls import Call
 from linectl.model import Train
 
+_ROUNDING = 60  # seconds by which two listings of one train may differ
+_LONGEST_DIVISION = 1800  # between a train's arrival and the departure of its last portion
+
 
 @define(eq=False)
 class Movement:
@@ -51,6 +54,7 @@ def coupled(
                     key = call.station, call.departure, following.station
                     leaving.setdefault(key, []).append((movement, at))
             elif piece.train.id not in last:
+                _arrive_with(share, piece.calls[end])
                 share.movement.carries.append(piece.train.id)
             shares[piece].append(share)
         for number, movement in enumerate(own[piece][1:], 2):
@@ -79,17 +83,40 @@ def _stretches(
 
 
 def _together(one: Sequence[Call], other: Sequence[Call]) -> int:
-    """Return for how many links two trains that leave a station at once keep the same times."""
+    """Return for how many links two trains that leave a station at once keep the same times.
+
+    Once they have also arrived together, times may differ by rounding. And where they divide, a
+    lone time tells only when a portion leaves.
+    """
     links = 0
     for at, (mine, theirs) in enumerate(zip(one[1:], other[1:], strict=False), 1):
-        timed = mine.timed and theirs.timed
-        if mine.station != theirs.station or (timed and mine.arrival != theirs.arrival):
+        if mine.station != theirs.station:
             break
-        if mine.arrival == theirs.arrival:
+        timed, gap = mine.timed and theirs.timed, abs(mine.arrival - theirs.arrival)
+        if timed and gap > _ROUNDING:
+            later = max(mine, theirs, key=lambda call: call.arrival)
+            return at if links and _is_lone(later) and gap <= _LONGEST_DIVISION else links
+        if not gap or (timed and links):
             links = at
-        if timed and mine.departure != theirs.departure:
+        if timed and abs(mine.departure - theirs.departure) > _ROUNDING:
             break
     return links
+
+
+def _is_lone(call: Call) -> bool:
+    return bool(call.stop and call.stop.departure is not None and call.arrival == call.departure)
+
+
+def _arrive_with(share: Share, guest: Call) -> None:
+    """Where a portion leaves its train, that has arrived when the portion's times say so."""
+    host = share.movement.calls[share.end]
+    goes_on = guest.stop is not None and guest.stop.departure is not None
+    latest = min(guest.arrival + _ROUNDING, guest.departure if goes_on else host.arrival)
+    if host.stop and host.timed and guest.timed and host.arrival > latest:
+        arrival = max(guest.arrival, share.movement.calls[share.end - 1].departure)
+        stop = host.stop.replace(arrival=arrival, passes=False)
+        departure = host.departure if stop.departure is not None else arrival
+        share.movement.calls[share.end] = Call(host.station, arrival, departure, stop=stop)
 
 
 def _cut(calls: list[Call], start: int, end: int) -> list[Call]:

@@ -202,3 +202,9 @@ def test_a_differential_message_is_refused(tmp_path):
     path = folder(tmp_path / "feed", feed_files())
     assert "DIFFERENTIAL" in refusal(path, date=DAY, realtime=file / "rt.txt")
     assert read(path, date=DAY).date == DAY
+
+
+def test_a_replacement_without_times_is_told(tmp_path):
+    update = trip("up", call("a", None, {"delay": 60}), schedule_relationship="REPLACEMENT")
+    case, warnings = live(tmp_path, update, made="07:50")
+    assert (len(train(case, "up").stops), "so the trip keeps its own" in warnings) == (4, True)

@@ -72,3 +72,14 @@ def test_the_way_is_the_one_that_the_through_trains_take(tmp_path):
 def test_a_terminus_that_is_reached_from_both_sides_is_not_on_the_line(tmp_path):
     trips = TRIPS | {"in": "a 10:00, b 10:05, y 10:25", "out": "y 11:00, c 11:12, d 11:17"}
     assert read(feed(tmp_path, trips), date=DAY, between=("A", "E")).line.ids == tuple("ABCDE")
+
+
+@pytest.mark.parametrize(("north", "line"), [("46.025", "ABCDE"), ("46.002", "ABPCQDE")])
+def test_a_parallel_branch_is_told_from_stations_that_others_skip(tmp_path, north, line):
+    stops = STOPS + f"p,P,{north},11.16,\nq,Q,{north},11.24,\n"
+    trips = TRIPS | {
+        "other": "b 10:00, p 10:04, q 10:08, d 10:14",
+        "one": "b 11:00, p 11:04, d 11:14",
+    }
+    case = read(feed(tmp_path, trips, stops=stops), date=DAY, between=("A", "E"))
+    assert case.line.ids == tuple(line)

@@ -4,7 +4,7 @@ import pytest
 
 import linectl
 from linectl import Connection, Turnaround
-from tests.support.feeds import DAY, UP, feed, feed_files
+from tests.support.feeds import DAY, UP, at, feed, feed_files
 from tests.support.sources import folder, read, refusal, told, train
 
 PORTIONS = {
@@ -126,3 +126,59 @@ def test_long_ids_get_short_unique_names_and_stay_ids(tmp_path):
     assert (names[ids[1]], train(case, ids[1]).delay) == ("Bor0900", 60)
     assert names[ids[0]].startswith("Alb0805")
     assert 'Did you mean "Bor0900"?' in refusal(path, date=DAY, delays={"Bor0901": 60})
+
+
+@pytest.mark.parametrize(
+    ("main", "part", "arrival"),
+    [
+        ("c 08:20-08:24", "c 08:21-08:27, x 08:40", "08:20"),
+        ("c 08:24", "c 08:29, x 08:40", "08:24"),
+        ("c 08:24", "c 08:20", "08:20"),
+        ("c 08:29", "c 08:22, d 08:30", "08:22"),
+        ("c 08:24", "c 08:25, d 08:40, e 08:51", "08:24"),
+    ],
+)
+def test_portions_whose_times_differ_by_rounding_or_where_they_divide(
+    tmp_path, main, part, arrival
+):
+    trips = {"main": f"a 08:00, b 08:10, {main}, d 08:40, e 08:50"}
+    trips["part"] = f"a 08:00, b 08:10, {part}"
+    case = read(feed(tmp_path, trips), date=DAY, between=("A", "E"))
+    assert [t.id for t in case.trains if t.stops[0].station != "C"] == ["main"]
+    assert train(case, "main").stops[2].arrival == at(arrival)
+    assert (case.line.blocks[:2], linectl.solve(case, "fcfs").cost) == ([1, 1], 0)
+
+
+def test_trains_that_only_leave_together_are_two(tmp_path):
+    trips = {"one": "a 08:00, b 08:10, c 08:20", "two": "a 08:00, b 08:15, c 08:30"}
+    case = read(feed(tmp_path, trips), date=DAY)
+    assert [(len(t.stops), t.aliases) for t in case.trains] == [(3, ()), (3, ())]
+
+
+@pytest.mark.parametrize(
+    ("row", "fault"),
+    [
+        ("c,c,up,down,four", 'transfer_type must be 0 to 5, not "four"'),
+        ("c,c,up,,4", "linked trips need from_trip_id and to_trip_id"),
+        ("c,c,up,donw,5", 'trip "donw" is not in trips.txt'),
+    ],
+)
+def test_a_faulty_link_is_told_and_loses_no_other(tmp_path, row, fault):
+    transfers = LINKED.format(1) + f"{row}\nc,c,up,down,4\nc,c,down,sunday,4\n"
+    trips = TURNING | {"sunday r1 never": UP}
+    case, warnings = told(feed(tmp_path, trips, transfers=transfers), date=DAY)
+    assert f"transfers.txt: skipped line 3 ({fault})" in warnings.splitlines()
+    assert case.turnarounds == (Turnaround("up", "down", 300),)
+
+
+@pytest.mark.parametrize(
+    ("route", "number", "kept"),
+    [("Rail replacement bus", "", 1), ("SEV", "", 1), ("R", "BUS 77", 1), ("Bus Station", "", 2)],
+)
+def test_a_bus_that_only_its_name_tells(tmp_path, route, number, kept):
+    files = feed_files({"up": UP, "other": "e 09:02, d 09:12, a 09:40"})
+    files["routes.txt"] = f"route_id,route_long_name,route_type\nr1,Main,2\nr2,{route},2\n"
+    files["trips.txt"] = "trip_id,route_id,service_id,trip_short_name\nup,r1,week,\n"
+    files["trips.txt"] += f"other,r2,week,{number}\n"
+    case, warnings = told(folder(tmp_path, files), date=DAY)
+    assert (len(case.trains), "do not run on rails: other" in warnings) == (kept, kept == 1)

@@ -7,6 +7,7 @@ from linectl.formats.inference.line.ways import Ways, part_of
 
 _BESIDE_THE_LINE = 1.3  # a detour up to this factor is a bend of the line, not another way
 _ON_THE_LINE = 1.05  # the same for a station where trains only start or end
+_PARALLEL = 1.1  # the same between two rows of stations, if no train calls in both
 _MOST_TRIED = 50  # lines, of those that the longest trains run
 
 
@@ -45,6 +46,7 @@ class Network(Ways):
             own = part_of(list(listed), start, goal)
             if set(own) - set(line) and all(b in self.seconds[a] for a, b in pairwise(own)):
                 line = own
+        beside: set[str] = set()  # the stations of parallel branches
         while len(line) > max(size, 1) and not self._order:
             size = len(line)
             for pattern in self._patterns:
@@ -52,10 +54,14 @@ class Network(Ways):
                 on = [at for at, station in enumerate(pattern) if station in known]
                 for one, other in pairwise(on):
                     if other > one + 1 and known.isdisjoint(pattern[one + 1 : other]):
-                        self._add_between(line, pattern[one : other + 1])
+                        leg = pattern[one : other + 1]
+                        if beside.intersection(leg) or self._is_parallel(line, leg):
+                            beside.update(leg[1:-1])
+                        else:
+                            self._add_between(line, leg)
                         known = set(line)
                 for loose in (pattern[: on[0]], pattern[on[-1] + 1 :]) if on else ():
-                    if loose and set(line).isdisjoint(loose) and self._mapped:
+                    if loose and beside.union(line).isdisjoint(loose) and self._mapped:
                         self._add_loose(line, loose)
         while not self._stated and (aside := self._aside(line, listed)):
             line.remove(aside)
@@ -86,6 +92,23 @@ class Network(Ways):
         if one not in hops or other not in hops or other not in self.seconds[one]:
             return False
         return hops[one] + hops[other] > 2 * self.seconds[one][other] + 180
+
+    def _is_parallel(self, line: list[str], leg: list[str]) -> bool:
+        """Whether a trip takes another branch than the line between two stations.
+
+        Then no train calls on both, one has a row of stations, and to join them makes a zigzag.
+        """
+        own, other = part_of(line, leg[0], leg[-1]), leg[1:-1]
+        if not self._mapped or len(own) < 3 or max(len(own) - 2, len(other)) < 2:
+            return False
+        calling = [set().union(*(self._calling[s] for s in row)) for row in (own[1:-1], other)]
+        if not calling[0].isdisjoint(calling[1]):
+            return False
+        return any(
+            min(self._detour(a, station, b) for a, b in pairwise(way)) > _PARALLEL
+            for way, stations in ((own, other), (leg, own[1:-1]))
+            for station in stations
+        )
 
     def _add_loose(self, line: list[str], loose: list[str]) -> None:
         """Add stations where trains only start or end, unless they may be a second terminus."""
