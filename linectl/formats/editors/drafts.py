@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import groupby, pairwise
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from linectl.formats.common import cells, train_ids
+from linectl.formats.common import buses, cells, train_ids
 from linectl.formats.common.cells import DAY, Names
 from linectl.formats.common.imported import Imported, Options
 from linectl.formats.common.notices import counted, listed, warn
@@ -135,6 +135,7 @@ class Drafts(Generic[Key]):
             settings=settings | {"costs": dict.fromkeys(kinds, BUILT_IN_CURVES["default"])},
             every_loop=known.pop("every_loop", True),
             rounded=True,
+            daily=True,
             open_passes=True,
             **known,
         )
@@ -153,7 +154,12 @@ def _has_curve(kind: str) -> bool:
 
 def _of_classes(drafts: dict[Key, Draft], wanted: Sequence[str]) -> dict[Key, Draft]:
     if not wanted:
-        return drafts
+        road = {key for key, d in drafts.items() if buses.is_bus(d.kind) or buses.is_bus(d.number)}
+        if not road or len(road) == len(drafts):
+            return drafts
+        names = (draft.number or draft.place for key, draft in drafts.items() if key in road)
+        warn(f"left out as buses: {listed(names)}")
+        return {key: draft for key, draft in drafts.items() if key not in road}
     kinds = dict.fromkeys(draft.kind for draft in drafts.values() if draft.kind)
     where = f"a class of train in the file, which has {listed(kinds) or 'none'}"
     chosen = {Names(kinds).find(kind, "--route", where) for kind in wanted}

@@ -1,5 +1,6 @@
 """jTrainGraph and FPLedit (.fpl): one line, or FPLedit's network of numbered routes."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
@@ -24,9 +25,7 @@ def read(root: Element, name: str, options: Options) -> Imported:
     routes = _routes(rows) if is_network else {"": [(_km(row), row) for row in rows]}
     names = _names(rows)
     known = by_id(iter(rows), "fpl-id") if is_network else {}
-    with root:
-        day_start = drafts.time(root.get("odBT"), "odBT")
-    found = Drafts[Element](day_start or 0)
+    found = Drafts[Element](_day_start(root))
     trains = [t for group in root.all("trains") for t in group.children]
     trains = [train for train in trains if train.tag in (_DOWN, _UP, _IN_NETWORK)]
     for train in trains:
@@ -44,6 +43,15 @@ def read(root: Element, name: str, options: Options) -> Imported:
         branched=len(routes) > 1,
         lone_times=True,
     )
+
+
+def _day_start(root: Element) -> int:
+    """Return when the operating day begins. Older versions of the format count it in minutes."""
+    text = root.get("odBT")
+    if re.fullmatch("-1|[0-9]{1,4}", text):
+        return 60 * max(int(text), 0)
+    with root:
+        return drafts.time(text, "odBT") or 0
 
 
 def _km(row: Element) -> float | None:

@@ -51,14 +51,21 @@ def timetable_of(line: Node, options: Options) -> tuple[Node, Options]:
     except InputError as error:
         raise InputError(f"{error}. --day also takes a timetable's name: {others}") from None
     days = [day_codes.parse(dia.get("DiaName")) for dia in filled]
-    fitting = [dia for dia, own in zip(filled, days, strict=True) if own and weekday in own]
-    fitting += [dia for dia, own in zip(filled, days, strict=True) if not own or weekday is None]
+    pairs = [(dia, own) for dia, own in zip(filled, days, strict=True) if not _is_ruler(dia)]
+    pairs = pairs or list(zip(filled, days, strict=True))
+    fitting = [dia for dia, own in pairs if own and weekday in own]
+    fitting += [dia for dia, own in pairs if not own or weekday is None]
     if not fitting:
         raise InputError(f"no timetable is for that day. Give --day one of their names: {others}")
     if filled[1:]:
         title = quoted(fitting[0].get("DiaName"))
         warn(f"read the timetable {title}. --day takes the name of any: {others}")
     return fitting[0], options
+
+
+def _is_ruler(timetable: Node) -> bool:
+    """Whether a timetable only holds the standard running times, by which trains are drawn."""
+    return "基準運転時分" in timetable.get("DiaName")
 
 
 def days_of(train: Node, timetable: Node) -> Days:

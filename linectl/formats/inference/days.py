@@ -65,6 +65,17 @@ def running(timetable: Timetable, options: Options) -> list[Train]:
     return trains
 
 
+def runs_on(timetable: Timetable, options: Options, later: int) -> list[Train]:
+    """Return the trains that run so many days after the chosen one."""
+    days = [timetable.days.get(train.id, Days()) for train in timetable.trains]
+    date, weekday = _day(days, options)
+    try:
+        other = date and date + dt.timedelta(later), (weekday + later) % 7
+    except OverflowError:
+        return []
+    return [t for t, own in zip(timetable.trains, days, strict=True) if _runs(own, *other)]
+
+
 def _runs(days: Days, date: dt.date | None, weekday: int) -> bool:
     if date is not None and days.dates is not None and date not in days.dates:
         return False

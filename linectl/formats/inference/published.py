@@ -57,4 +57,5 @@ class Timetable:
     rounded: bool = False  # times are rounded, to the step that they all share
     lone_times: bool = False  # an arrival that is missing, or is the departure, may be earlier
     open_passes: bool = False  # on stated track too, a time that is not given may be fitted
+    daily: bool = False  # it repeats, so the trains of the days before and after may be about too
     repeats: bool = False  # trains with the same times are duplicates, or portions of one train

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import pairwise, product
+from typing import NamedTuple
 
 from attrs import evolve
 
@@ -17,19 +18,40 @@ from linectl.formats.inference.line.network import Network
 from linectl.formats.inference.line.places import ListedPlaces
 from linectl.formats.inference.line.table import StationTable
 from linectl.formats.inference.names import short_names
+from linectl.formats.inference.nights import with_neighbours
 from linectl.formats.inference.published import Timetable
-from linectl.model import Case, InputError
+from linectl.model import Case, InputError, Turnaround
+from linectl.schedule.checker.conflict import Conflict
 from linectl.schedule.checker.forecast import forecast
+
+
+class _Stated(NamedTuple):
+    case: Case
+    reversing: Sequence[tuple[Turnaround, str]]
+    conflicts: int  # 0 if no other reading could end any
 
 
 def build(timetable: Timetable, options: Options) -> Imported:
     """Choose the day and the line, settle what is open, and tell what was inferred."""
-    timetable = evolve(timetable, trains=running(timetable, options))
+    today = running(timetable, options)
+    if timetable.daily:
+        timetable = with_neighbours(timetable, today, options)
+        if about := [train.id for train in timetable.trains[len(today) :]]:
+            warn(f"trains of the days before and after run in the day's hours: {listed(about, 4)}")
+    else:
+        timetable = evolve(timetable, trains=today)
     names = [(alias, station.id) for station in timetable.stations for alias in station.aliases]
-    if _is_stated(timetable, options) and (case := _as_stated(timetable)):
-        return Imported(case, stations=names)
+    stated = _as_stated(timetable) if _is_stated(timetable, options) else None
+    if stated and not stated.conflicts:
+        reversals.tell(stated.reversing)
+        return Imported(stated.case, stations=names)
     settled = settling.settle(timetable, _corridor(timetable, options))
-    if off := [train.id for train in timetable.trains if train.id not in settled.parts]:
+    if stated and not _is_loose(timetable):
+        ended = stated.conflicts - len(_undisturbed_conflicts(settled.case))
+        if ended <= 0:
+            return Imported(stated.case, stations=names)
+        warn(f"times that are not given were fitted to end {counted(ended, 'conflict')}")
+    if off := [train.id for train in today if train.id not in settled.parts]:
         warn(f"left out {counted(len(off), 'train')} not running on this line: {listed(off)}")
     names += ((s.id, s.id) for s in timetable.stations if s.id not in settled.case.line.index)
     return Imported(settled.case, stations=names, evidence=settled.evidence)
@@ -49,12 +71,17 @@ def _is_stated(timetable: Timetable, options: Options) -> bool:
     )
 
 
-def _as_stated(timetable: Timetable) -> Case | None:
-    """Return the case as it stands, unless it has a conflict that another reading may end."""
+def _is_loose(timetable: Timetable) -> bool:
+    """Whether more may be inferred than the times that are not given."""
+    blocks_open = any(link.blocks is None for link in timetable.links)
+    return timetable.rounded or timetable.lone_times or timetable.repeats or blocks_open
+
+
+def _as_stated(timetable: Timetable) -> _Stated | None:
+    """Return the case as it stands, if it can be built."""
     index = {station.id: at for at, station in enumerate(timetable.stations)}
     trains, turnarounds, told = reversals.split_quietly(timetable.trains, index)
-    loose = timetable.rounded or timetable.lone_times or timetable.repeats
-    loose = loose or any(link.blocks is None for link in timetable.links)
+    loose = _is_loose(timetable)
     if loose and any(len(calls_of(train)) < len(train.stops) for train in timetable.trains):
         return None
     if (loose or timetable.open_passes) and (names := short_names(trains)):
@@ -67,14 +94,13 @@ def _as_stated(timetable: Timetable) -> Case | None:
         turnarounds=[*turnarounds, *timetable.turnarounds],
         **timetable.settings,
     )
-    if (loose or timetable.open_passes) and _has_open_conflict(case, loose):
-        return None
-    reversals.tell(told)
-    return case
+    return _Stated(
+        case, told, _open_conflicts(case, loose) if loose or timetable.open_passes else 0
+    )
 
 
-def _has_open_conflict(case: Case, all_open: bool) -> bool:
-    """Whether the undisturbed trains clash where a time, or else everything, is open."""
+def _open_conflicts(case: Case, all_open: bool) -> int:
+    """Count the undisturbed trains' conflicts, if any is where a time, or everything, is open."""
     open = {
         (route.train.id, case.line.ids[visit.station])
         for route in case.routes
@@ -82,10 +108,16 @@ def _has_open_conflict(case: Case, all_open: bool) -> bool:
         if all_open or visit.stop is None or visit.stop.arrival is None
     }
     if not open or any(train.position for train in case.trains):  # a snapshot is no timetable
-        return False
+        return 0
+    conflicts = _undisturbed_conflicts(case)
+    is_open = any(not open.isdisjoint(product(c.trains, c.stations)) for c in conflicts)
+    return len(conflicts) * is_open
+
+
+def _undisturbed_conflicts(case: Case) -> Sequence[Conflict]:
     if case.now is not None or any(train.delay for train in case.trains):
         case = case.replace(trains=[train.replace(delay=0) for train in case.trains], now=None)
-    return any(not open.isdisjoint(product(c.trains, c.stations)) for c in forecast(case))
+    return forecast(case)
 
 
 def _corridor(timetable: Timetable, options: Options) -> Corridor:

@@ -53,3 +53,13 @@ def test_a_line_of_a_network(tmp_path):
 )
 def test_a_fault_is_named_with_its_place(tmp_path, old, new, message):
     assert message in refusal(saved(tmp_path, JTRAINGRAPH.replace(old, new, 1)))
+
+
+@pytest.mark.parametrize(("minutes", "start"), [("180", "24:30"), ("-1", "00:30")])
+def test_the_start_of_the_day_in_the_minutes_of_older_versions(tmp_path, minutes, start):
+    case = read(saved(tmp_path, JTRAINGRAPH.replace("03:00", minutes)))
+    assert times(case, "104").startswith(f"Carpanè /{start}")
+
+
+def test_a_bus_is_no_train(tmp_path):
+    assert ids(read(saved(tmp_path, JTRAINGRAPH.replace('"102"', '"SEV 102"')))) == ["101", "104"]

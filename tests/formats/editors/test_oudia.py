@@ -76,3 +76,9 @@ def test_a_branch_is_chosen_with_between(tmp_path):
 )
 def test_a_fault_is_named_with_its_place(tmp_path, old, new, message):
     assert message in refusal(saved(tmp_path, OUDIA.replace(old, new, 1)))
+
+
+def test_the_standard_running_times_are_no_day_s_timetable(tmp_path):
+    path = saved(tmp_path, OUDIA.replace("土休日", "基準運転時分"))
+    assert "no timetable is for that day" in refusal(path, day="sun")
+    assert len(read(path, day="基準運転時分").trains) == 1

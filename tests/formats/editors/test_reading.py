@@ -78,7 +78,7 @@ def test_a_case_that_names_a_station_like_a_key_of_pyetrc_stays_a_case(tmp_path)
     [
         ("obama.oud", 80),
         ("senzan.oud2", 104),
-        ("chengkun.json", 16),
+        ("chengkun.json", 16 + 12),
         ("qetrc-sample.pyetgr", 14),
         ("selketalbahn_84-85.fpl", 12),
     ],

@@ -3,12 +3,14 @@
 import os
 
 import pytest
+from attrs import evolve
 
 import linectl
 from linectl import Stop, Train
 from linectl.formats.common.imported import Options
 from linectl.formats.inference.published import Days, PublishedLink, PublishedStation, Timetable
 from linectl.formats.inference.stage import build
+from linectl.formats.writing import write_as
 from tests.support import real_lines
 from tests.support.data import DATA, needs_data
 from tests.support.feeds import DAY, feed_of
@@ -18,7 +20,9 @@ from tests.support.sources import read
 pytestmark = pytest.mark.filterwarnings("ignore::linectl.InputWarning")
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("LINECTL_EXAMPLES", "60"))))
+@pytest.mark.parametrize(
+    "seed", sorted({371, *range(int(os.environ.get("LINECTL_EXAMPLES", "60")))})
+)
 def test_an_invented_day_published_as_gtfs(tmp_path, seed):
     day = invent(seed)
     assert_explained(day, read(feed_of(tmp_path, day.published()), date=DAY))
@@ -36,6 +40,14 @@ def test_a_real_line_runs_as_published_on_single_track(number):
     assert 10 * double <= links
     late = real_lines.late(case, case.trains[len(case.trains) // 2].id)
     assert real_lines.uncaused_waits(late, linectl.solve(late, threads=1)) == []
+
+
+@needs_data
+def test_a_real_line_comes_back_the_same_with_its_stations_table(tmp_path):
+    line = next(line for line in real_lines.lines(DATA) if line["to"] == "Iglesias")
+    source = real_lines.imported(DATA, line)
+    write_as(source.case, tmp_path / "stations.csv", "stations", evidence=source.evidence)
+    assert real_lines.imported(DATA, line, stations=tmp_path / "stations.csv").case == source.case
 
 
 def timetable(*trains, **more):
@@ -68,6 +80,48 @@ def test_passing_times_are_fitted_only_if_they_are_open(open_passes):
     trains = LOCAL, run("fast", "A 07:55, D 08:25")
     case = build(timetable(*trains, open_passes=open_passes), Options()).case
     assert bool(linectl.check(case)) != open_passes
+
+
+def test_stated_trains_stay_as_they_are_if_no_fit_ends_a_conflict():
+    trains = LOCAL, run("fast", "D 08:01, A 08:21")
+    case = build(timetable(*trains, open_passes=True), Options()).case
+    assert (case.trains, bool(linectl.check(case))) == (trains, True)
+
+
+def test_a_fit_on_stated_track_is_told():
+    with pytest.warns(linectl.InputWarning, match="were fitted to end 1 conflict"):
+        build(timetable(LOCAL, run("fast", "A 07:55, D 08:25"), open_passes=True), Options())
+
+
+NIGHT = (
+    run("sleeper", "A 22:00, B 26:00, C 30:00 30:10, D 31:00"),
+    run("dawn", "D 05:00, C 06:05, B 07:00"),
+)
+
+
+def test_a_daily_timetable_has_the_trains_of_the_nights_on_both_sides():
+    source = timetable(*NIGHT, daily=True, workings=[("sleeper", "back")])
+    source = evolve(source, trains=[*NIGHT, run("back", "D 09:00, A 10:00")])
+    case = build(source, Options()).case
+    others = [(t.id, t.stops[0].departure // 3600) for t in case.trains[3:]]
+    assert others == [("sleeper/yesterday", -2), ("dawn/tomorrow", 29)]
+    assert [(t.inbound, t.outbound) for t in case.turnarounds] == [("sleeper/yesterday", "back")]
+    late = case.replace(trains=[t.replace(delay=1800 * (t.id == "dawn")) for t in case.trains])
+    assert linectl.check(case) == []
+    assert {*linectl.check(late)[0].trains} == {"dawn", "sleeper/yesterday"}
+
+
+@pytest.mark.parametrize(
+    ("day", "ids"),
+    [
+        ("fri", ["sleeper", "dawn", "dawn/tomorrow"]),
+        ("sat", ["dawn", "sleeper/yesterday"]),
+        ("sun", ["dawn"]),
+    ],
+)
+def test_a_night_train_keeps_its_days(day, ids):
+    source = timetable(*NIGHT, daily=True, days={"sleeper": Days({4})})
+    assert [train.id for train in build(source, Options(day=day)).case.trains] == ids
 
 
 def test_a_stated_running_time_is_kept():

@@ -44,8 +44,8 @@ class Blocks:
         for following in self._followings:
             count = self._planned[following.link]
             if not self._is_clear(following, count, times):
-                arcs = self._spacing(following, 1 if strictly else count, times)
-                moved |= self._reading.add(arcs)
+                tries = (1,) if strictly else (count, 1)
+                moved |= any(self._reading.add(self._spacing(following, n, times)) for n in tries)
         return moved
 
     def counts(self, times: list[int]) -> tuple[list[int], dict[int, Following]]:

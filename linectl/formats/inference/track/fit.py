@@ -1,7 +1,8 @@
 """Settle the times, the stations' tracks and the blocks, once the double track is known."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import permutations
+from types import MappingProxyType
 from typing import NamedTuple
 
 from linectl.formats.inference.track import loops
@@ -10,7 +11,6 @@ from linectl.formats.inference.track.meets import Encounters, Meet, Option
 from linectl.formats.inference.track.reading import Reading
 from linectl.formats.inference.track.runs import Run, Runs
 
-_ATTEMPTS = 4
 _ROUNDS = 8  # of parting the trains that are too close, and reading the times again
 _MOST_SORTED_OUT = 8  # trains in a station; of more, no other order is looked for
 
@@ -36,40 +36,27 @@ class Stated(NamedTuple):
     blocks: Sequence[int | None]  # by link
 
 
-def best(runs: Runs, encounters: Encounters, stated: Stated) -> "Fit":
-    """Fit again while that may save track: the meets that found no room are then taken first."""
-    fits = [Fit(runs, encounters, stated, [], set())]
-    first, forced = list[Meet](), set[int]()
-    while len(fits) < _ATTEMPTS and (fits[-1].awkward or fits[-1].crowded.keys() - fits[-1].loops):
-        first, forced = fits[-1].awkward + first, forced | fits[-1].crowded.keys()
-        fits.append(Fit(runs, encounters, stated, first, forced))
-    fit = min(fits, key=Fit.size)
-    if likelier := fit.likelier_loops():
-        return min(fit, Fit(runs, encounters, stated, first, forced | likelier), key=Fit.size)
-    return fit
+class Hints(NamedTuple):
+    """What earlier fits have shown."""
+
+    first: Sequence[Meet] = ()  # the meets to place before the others
+    loops: frozenset[int] = frozenset()
+    room: Mapping[int, int] = MappingProxyType({})  # by station: the tracks that it will need
 
 
 class Fit:
-    def __init__(
-        self,
-        runs: Runs,
-        encounters: Encounters,
-        stated: Stated,
-        first: list[Meet],
-        forced: set[int],
-    ) -> None:
+    def __init__(self, runs: Runs, encounters: Encounters, stated: Stated, hints: Hints) -> None:
+        self.hints, first = hints, hints.first
         self.runs, self.encounters, self._stated = runs, encounters, stated
         self._reading = Reading(runs)
         self._open = {at for at, count in enumerate(stated.tracks) if count is None}
         self.tracks = [count or least for count, least in zip(*stated[:2], strict=True)]
-        self.loops = forced | {at for at, count in enumerate(self.tracks) if count > 1}
+        self.loops = {*hints.loops, *(at for at, count in enumerate(self.tracks) if count > 1)}
         self.loops |= loops.fewest(encounters.meets, self.loops, self._open)
         self.passings: list[tuple[Meet, Option]] = []
         self.failed: list[Meet] = []
         self.awkward: list[Meet] = []  # they fitted no planned loop
-        self.crowded: dict[
-            int, list[Stay]
-        ] = {}  # by station: the trains that needed its last track
+        self.crowded: dict[int, list[Stay]] = {}  # by station: those that needed its last track
         self.stays = self._stays()
         for turn in runs.case.ties.turns:
             inbound, outbound = runs.runs[turn.inbound.route], runs.runs[turn.outbound.route]
@@ -144,7 +131,7 @@ class Fit:
     def _seat(self) -> list[int]:
         """Return times at which each station holds its trains, with more tracks where it must."""
         for at in self.loops & self._open:
-            self.tracks[at] = max(self.tracks[at], 2)
+            self.tracks[at] = max(self.tracks[at], self.hints.room.get(at, 2))
         for rounds_left in reversed(range(_ROUNDS)):
             times = self._reading.times()
             moved = rounds_left > 0 and self._blocks.tighten(

@@ -8,7 +8,7 @@ from attrs import evolve
 
 from linectl.formats.inference.line.corridor import Corridor, parts
 from linectl.formats.inference.published import Timetable
-from linectl.formats.inference.track import crossings, fit
+from linectl.formats.inference.track import crossings, refits
 from linectl.formats.inference.track.fit import Fit, Stated
 from linectl.formats.inference.track.meets import Encounters, Meet, Option
 from linectl.formats.inference.track.runs import LIKELY, Runs
@@ -60,7 +60,7 @@ class _Search:
             homeless = [meet for meet in self._encounters.meets if self._is_homeless(meet)]
             if changes_left and self._add_track(homeless):
                 continue
-            found = fit.best(self._runs, self._encounters, self._stated())
+            found = refits.best(self._runs, self._encounters, self._stated())
             squeezed = [meet for meet in found.failed if any(map(self._can_pass, meet.options))]
             if not changes_left or not self._add_track(squeezed):
                 break

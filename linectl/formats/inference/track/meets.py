@@ -7,6 +7,7 @@ from typing import NamedTuple
 from linectl.formats.inference.track.runs import IMPOSSIBLE, Arc, Run, Runs
 
 LEAST_SPACING = 20  # seconds between followers, and the least running time of an inferred block
+_SLOWEST = 2  # times the quickest train's, that an estimated run is taken to be at most
 
 
 class Option(NamedTuple):
@@ -86,11 +87,18 @@ class Encounters:
                 clears,
                 headway + LEAST_SPACING,
             )
-        first, last = times[leaves] - times[enters], times[clears] - times[joins]
+        first, last = (self._run(event, link, times) for event in (enters, joins))
         return (
             (enters, joins, first // blocks + headway + 2),
             (leaves, clears, last // blocks + headway + 2),
         )
+
+    def _run(self, enters: int, link: int, times: list[int]) -> int:
+        """Return a train's time on a link. A first estimate may hold a wait that is elsewhere."""
+        runs, seconds = self._runs, times[enters + 1] - times[enters]
+        if times is runs.given and not (runs.anchored[enters] and runs.anchored[enters + 1]):
+            return min(seconds, _SLOWEST * runs.quickest[link])
+        return seconds
 
     def overlap(self, meet: Meet) -> tuple[int, int]:
         """Return the link on which the given times have two trains pass, after how surely."""

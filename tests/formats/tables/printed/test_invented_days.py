@@ -1,6 +1,6 @@
 """A conflict-free day, printed for passengers and read back, runs on no more than its own track."""
 
-from hypothesis import given, settings, strategies
+from hypothesis import example, given, settings, strategies
 
 import linectl
 from linectl.formats.writing import write_as
@@ -43,6 +43,7 @@ def test_a_printed_day_is_explained(tmp_path, seed, bare):
 
 @settings(max_examples=max(settings().max_examples // 6, 1))
 @given(strategies.integers(0, 10**6))
+@example(seed=1308)
 def test_a_printed_day_runs_on_its_true_line(tmp_path, seed):
     day = invent(seed)
     (tmp_path / "timetable.csv").write_text(printed(day, False), encoding="utf-8")
