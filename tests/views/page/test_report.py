@@ -297,7 +297,8 @@ def test_a_recovery_and_an_extra_path(visit, tmp_path):
     page, printed = run("path", "--from", "Alder", "--to", "Cedar", *window, "--like", "U0")
     assert page.text_content("#graph .train.added") == "extra"
     assert page.locator("#graph .trace.path").count() == 2
-    assert page.inner_text("#decisions p b") in printed
+    assert page.inner_text("#outcome") in printed
+    assert page.locator("#lists section").first.get_attribute("id") == "decisions"
 
 
 def test_reports_without_a_good_plan(visit, tmp_path):
