@@ -19,6 +19,7 @@ REFUSALS = {
 NOTICES = {
     "ignored": "The report told nothing new",
     "inferred": "A move was not reported, but other reports show that it happened",
+    "presumed": "A silent train is planned as having left, as one that was to wait for it has gone",
     "contradiction": "Two reports cannot both be true",
     "shared_link": "A link holds more trains than it has blocks",
     "blocked": "Trains are deadlocked, and nothing is planned through their place",

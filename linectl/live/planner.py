@@ -1,11 +1,12 @@
 """One re-plan: make the facts fit, solve, and keep the announced meets where that is cheap."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
 from linectl.live.announcing.meets import Orders, pins_towards
 from linectl.live.announcing.platforms import with_announced_tracks
+from linectl.live.announcing.silence import Awaited
 from linectl.live.codes import Notice
 from linectl.live.picture.current_case import Fit, Present
 from linectl.model import Case, OrderPin, Plan, Status
@@ -53,21 +54,26 @@ class Planner:
                 return attempt, plan
             fit = looser
 
-    def steadied(self, plan: Plan, meets: Sequence[Encounter], awaited: Sequence[str]) -> Plan:
+    def steadied(self, plan: Plan, meets: Sequence[Encounter], awaited: Awaited) -> Plan:
         """Keep what was announced if that is cheap, or while reports of trains are `awaited`."""
         if plan.cost is not None and self._announced is not None:
             if self._options.min_saving is not None:
-                steady = self._awaiting(plan, awaited) if awaited else None
-                plan = steady or (self._keeping(plan, meets) if meets else plan)
+                plan = self._awaiting(plan, meets, awaited)
             plan = with_announced_tracks(plan, self._announced)
         return plan.replace(seconds=time.perf_counter() - self._started)
 
-    def following(self, target: Plan, plan: Plan) -> tuple[list[OrderPin], Plan] | None:
-        """Return pins that give a plan's case the orders of `target`, and the plan with them."""
+    def following(
+        self, target: Plan, plan: Plan, leaders: Collection[str] | None = None
+    ) -> tuple[list[OrderPin], Plan] | None:
+        """Return pins that give a plan's case the orders of `target`, and the plan with them.
+
+        With `leaders`, only the orders count in which one of these trains goes first.
+        """
         case, pins = plan.case, list[OrderPin]()
         assert case is not None
         for _ in range(_MOST_ROUNDS):
-            if not (more := pins_towards(target, plan)):
+            differing = pins_towards(target, plan)
+            if not (more := [p for p in differing if leaders is None or p.trains[0] in leaders]):
                 return pins, plan
             pins += more
             plan = self.solved(case.replace(pins=[*case.pins, *pins]), 0.4, target)
@@ -75,17 +81,25 @@ class Planner:
                 break
         return None
 
-    def _awaiting(self, free: Plan, awaited: Sequence[str]) -> Plan | None:
+    def _awaiting(self, free: Plan, meets: Sequence[Encounter], awaited: Awaited) -> Plan:
         """A train whose report is lost is already on its way, so no other may be sent instead."""
         assert self._announced is not None
+        found = self.following(self._announced, free) if awaited.calm else None
+        if found is None:
+            free = self._keeping(free, meets) if meets else free
+            if awaited.trains:
+                found = self.following(self._announced, free, awaited.trains)
+        if found is None or not found[0]:
+            return free
         assert free.case is not None
-        if (found := self.following(self._announced, free)) is None:
-            return None
         plan = restated(found[1], free)
         if plan.cost != free.cost:
-            names = ", ".join(free.case.ties.route(name).train.label for name in awaited)
-            message = f"The announced meets stay while a report of {names} may just be lost."
-            self.notices.append(Notice("meets_kept", message, tuple(awaited)))
+            names = ", ".join(free.case.ties.route(name).train.label for name in awaited.trains)
+            message = (
+                f"The announced meets stay while a report of {names} may just be lost. "
+                "To free them, report the train late."
+            )
+            self.notices.append(Notice("meets_kept", message, awaited.trains))
         return plan
 
     def _around_caught(self, present: Present, share: float) -> Plan:

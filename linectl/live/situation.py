@@ -1,6 +1,7 @@
 """A state with its plan: the loop at one moment. Reports lead from each to a new one."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 from attrs import evolve, frozen
 
@@ -30,6 +31,11 @@ class Setup:
     case: Case
     options: Options
     reporting: Reporting
+
+    @property
+    def lossy(self) -> bool:
+        """Whether silence may be a lost report. By default it means that nothing moved."""
+        return self.reporting != "all"
 
 
 @frozen(eq=False)
@@ -62,16 +68,21 @@ class Situation:
 
     def intake(self, state: State | None = None) -> Intake:
         """Return what takes reports on top of a state: by default, this one."""
-        service, stops = self.present.traffic.service, dict[str, Sequence[PlannedStop]]()
-        for train in self.announced.trains if self.announced else ():
-            name = service.whole.get(train.id, train.id)
-            stops[name] = (*stops[name], *train.stops) if name in stops else train.stops
+        service = self.present.traffic.service
         reached: dict[str, dict[Part, int]] = {}
-        every = zip(service.parts, self.present.steps, self.present.traffic.sources, strict=True)
+        every = zip(service.parts, self.present.steps, self.present.sources, strict=True)
         for part, step, source in every:
             unreported = source != REPORTED and step > 0
             reached.setdefault(part.train, {})[part] = part.first + step if unreported else OUTSIDE
-        return Intake(self.setup.case, state or self.heard, stops, reached)
+        return Intake(self.setup.case, state or self.heard, self._stops(), reached)
+
+    def _stops(self) -> dict[str, Sequence[PlannedStop]]:
+        """Return the announced stops of each train of the timetable."""
+        whole, stops = self.present.traffic.service.whole, dict[str, Sequence[PlannedStop]]()
+        for train in self.announced.trains if self.announced else ():
+            name = whole.get(train.id, train.id)
+            stops[name] = (*stops[name], *train.stops) if name in stops else train.stops
+        return stops
 
     def after(self, intakes: Sequence[Intake], started: float) -> tuple["Situation", list[Update]]:
         """Plan once for intakes that follow each other, and return an update for each.
@@ -82,7 +93,7 @@ class Situation:
         if state == self.state and self.plan.status != Status.UNKNOWN:
             return self, [self.update(intake.notices) for intake in intakes]
         reports = [report for intake in intakes for report in intake.reports]
-        calm = self.setup.reporting != "all" and silence.are_as_planned(reports, self.state)
+        calm = self.setup.lossy and silence.are_as_planned(reports, self.state, self._stops())
         planner = Planner(self.setup.options, self.announced, started)
         state = carried_out(state, self.announced.cancelled if self.announced else ())
         new = planned(self.setup, state, planner, self.announced, self.meets, calm)
@@ -134,8 +145,11 @@ def planned(
     stops: Mapping[str, Sequence[PlannedStop]] = {
         train.id: train.stops for train in (announced.trains if announced else ())
     }
-    present, plan = planner.fitted(lambda fit: Present(state, stops, silent, fit), bool(meets))
-    plan = planner.steadied(plan, meets, silence.awaited(present, silent) if calm else ())
+    present, plan = planner.fitted(
+        partial(Present, state, stops, silent, lossy=setup.lossy), bool(meets)
+    )
+    awaited = silence.awaited(present, silent, calm) if setup.lossy else silence.Awaited()
+    plan = planner.steadied(plan, meets, awaited)
     # A silent train slides along the plan, and seems to meet others that it only precedes.
     sliding = calm and plan.cost is not None and announced is not None and silence.is_owed(present)
     if not (sliding and announced and not pins_towards(announced, plan)):

@@ -29,6 +29,7 @@ OPTIONAL_KEYS = ("slow_orders", "pins", "turns", "day", "actions", "numbered")
 
 _EVENTS = ("arrived", "departed")
 _DELAYS = ("arrival_delay", "departure_delay")
+_MARKS = ("assumed", "owed", "presumed")
 _STOP_KEYS = (*_EVENTS, *_DELAYS, "track", "planned_track")
 
 
@@ -66,7 +67,7 @@ def _train_keys(case: Case, route: Route, running: Running) -> dict[str, Any]:
     for key, tracks in ("track", running.tracks), ("planned_track", running.guesses):
         for visit, track in tracks.items():
             stops.setdefault(visit, {})[key] = track
-    marks = {"assumed": running.assumed, "owed": running.owed}
+    marks = {key: getattr(running, key) for key in _MARKS}
     ids = case.line.ids
     return {
         "id": route.train.id,
@@ -142,7 +143,7 @@ def _each(document: Mapping[str, Any], key: str, read: Callable[[Any], T]) -> tu
 def _running(case: Case, route: Route, item: object) -> Running:
     times, estimates = dict[int, int](), dict[int, Estimate]()
     tracks: dict[str, dict[int, str]] = {"track": {}, "planned_track": {}}
-    given = fields(item, ("id", "cancelled", "decided", "stops"), ("failure", "assumed", "owed"))
+    given = fields(item, ("id", "cancelled", "decided", "stops"), ("failure", *_MARKS))
     for stop in values.items(given["stops"], "stops"):
         fields(stop, ("station",), _STOP_KEYS)
         station = case.line.find(values.identifier(stop["station"], "station"))
@@ -159,7 +160,6 @@ def _running(case: Case, route: Route, item: object) -> Running:
             tracks[key][visit] = stop[key]
     if route.train.position and max(times, default=-1) < route.on_link:
         raise InputError("it is further back than its case has it")
-    assumed, owed = (_each(given, key, lambda x: _mark(route, x)) for key in ("assumed", "owed"))
     return Running(
         times,
         tracks["track"],
@@ -168,8 +168,7 @@ def _running(case: Case, route: Route, item: object) -> Running:
         values.as_flag(given["cancelled"], "cancelled"),
         values.as_optional_time(given["decided"], "decided"),
         _failure(given["failure"]) if "failure" in given else None,
-        assumed,
-        owed,
+        *(_each(given, key, lambda x: _mark(route, x)) for key in _MARKS),
     )
 
 

@@ -134,4 +134,5 @@ def _share(train: Running, part: Part, first: int) -> Running:
         failure=train.failure if max(earlier, default=0) >= first else None,
         assumed=marked(train.assumed),
         owed=marked(train.owed),
+        presumed=marked(train.presumed),
     )

@@ -60,10 +60,15 @@ class Running(NamedTuple):
     # These have a mark for each part that the train runs in: one, unless it is turned short.
     assumed: tuple[Mark, ...] = ()  # how far it has run by the plan, where no station reports
     owed: tuple[Mark, ...] = ()  # the move that should have been reported by now
+    presumed: tuple[Mark, ...] = ()  # a departure that only another train's move points to
 
     @property
     def step(self) -> int:
         return max(self.times, default=OUTSIDE)
+
+    def heard_of(self) -> "Running":
+        """Return it without what its silence has led to."""
+        return self._replace(owed=(), presumed=())
 
     def track(self, visit: int) -> str | None:
         return self.tracks.get(visit) or self.guesses.get(visit)

@@ -181,8 +181,8 @@ class Intake:
             message = f"the clock cannot go back past {words(floor)}, which is reported"
             raise Refusal("bad_time", message)
         trains = {
-            name: running._replace(
-                assumed=tuple(mark for mark in running.assumed if mark.time < time), owed=()
+            name: running.heard_of()._replace(
+                assumed=tuple(mark for mark in running.assumed if mark.time < time)
             )
             for name, running in state.trains.items()
         }

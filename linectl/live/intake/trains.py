@@ -46,7 +46,7 @@ class TrainReport:
 
     def reset(self) -> Running:
         fresh = as_in_case(self._route)
-        unheard = self._known._replace(assumed=(), owed=()) == fresh
+        unheard = self._known.heard_of()._replace(assumed=()) == fresh
         return self._known if unheard else fresh
 
     def cancelled(self) -> Running:
@@ -57,7 +57,7 @@ class TrainReport:
         self._check_running()
         if cancelled and known.step != OUTSIDE:
             self._note("track_freed", f"Train {self._name} was on the line; its track is now free.")
-        return known._replace(cancelled=cancelled, decided=self._told, failure=None, owed=())
+        return known.heard_of()._replace(cancelled=cancelled, decided=self._told, failure=None)
 
     def failed(self) -> Running:
         known, until = self._known, self._report.until
@@ -71,7 +71,7 @@ class TrainReport:
         if known.step > last_arrival(self._route):
             raise OldNews(f"train {self._name} has left the line")
         start = self._told if known.failure is None else min(known.failure.start, self._told)
-        return known._replace(failure=Failure(start, until), owed=())
+        return known.heard_of()._replace(failure=Failure(start, until))
 
     def repaired(self) -> Running:
         if self._known.failure is None:
@@ -105,7 +105,8 @@ class TrainReport:
             time = max(mark.time for mark in assumed if mark.step <= part.last)
             assumed = part.marked(assumed, step - 1 - part.first, time)  # it has not got that far
         estimates = {**known.estimates, step: Estimate(delay, self._told)}
-        return known._replace(estimates=estimates, assumed=assumed, owed=part.others(known.owed))
+        owed, presumed = part.others(known.owed), part.others(known.presumed)
+        return known._replace(estimates=estimates, assumed=assumed, owed=owed, presumed=presumed)
 
     def moved(self) -> Running:
         known, report, route = self._known, self._report, self._route
@@ -146,6 +147,7 @@ class TrainReport:
                 failure=None if mended else known.failure,
                 assumed=tuple(sorted({*others, *ahead})),
                 owed=tuple(mark for mark in known.owed if not part.first <= mark.step <= step),
+                presumed=part.others(known.presumed),
             )
         return known._replace(times={**known.times, step: time}, tracks=tracks, guesses=guesses)
 
@@ -193,10 +195,9 @@ class TrainReport:
 
 def _before(running: Running, step: int) -> Running:
     """Forget a train's steps from this one on."""
-    return running._replace(
+    return running.heard_of()._replace(
         times={other: time for other, time in running.times.items() if other < step},
         tracks={visit: track for visit, track in running.tracks.items() if 2 * visit < step},
         guesses={visit: track for visit, track in running.guesses.items() if 2 * visit < step},
         assumed=(),
-        owed=(),
     )

@@ -9,15 +9,16 @@ from typing import NamedTuple
 
 from linectl.live.codes import Notice
 from linectl.live.facts.service import service_of
-from linectl.live.facts.state import OUTSIDE, Failure, State, is_over, planned_end
+from linectl.live.facts.state import OUTSIDE, Failure, Mark, State, is_over, planned_end
 from linectl.live.facts.timetable import link_words, station_words
 from linectl.live.picture.blockage import Blockage
 from linectl.live.picture.holds import Holds, with_holds
 from linectl.live.picture.inference import infer
 from linectl.live.picture.links import Links
+from linectl.live.picture.lost_reports import Presumption
 from linectl.live.picture.restrictions import DEADLINE, Restrictions
 from linectl.live.picture.seating import Seating
-from linectl.live.picture.traffic import ASSUMED, Traffic
+from linectl.live.picture.traffic import ASSUMED, INFERRED, Traffic
 from linectl.live.picture.unreported import Expectation
 from linectl.model import (
     CancelPin,
@@ -49,7 +50,11 @@ class Fit(NamedTuple):
 
 
 class Present:
-    """Builds `case`. `planned` has the stops last announced, and `silent` stations never report."""
+    """Builds `case`. `planned` has the stops last announced, and `silent` stations never report.
+
+    If the reports are `lossy`, the case may have a train further on than `positions` and `steps`
+    have it: `presumed` has its departure, and `planned_from` the step that follows from it.
+    """
 
     def __init__(
         self,
@@ -57,6 +62,7 @@ class Present:
         planned: Mapping[str, Sequence[PlannedStop]],
         silent: frozenset[int],
         fit: Fit,
+        lossy: bool = False,
     ) -> None:
         self.state, self.fit = _held_back(state, fit), fit
         self.traffic = traffic = Traffic(service_of(state), self.state)
@@ -64,9 +70,12 @@ class Present:
         self.inferred = infer(traffic)
         expectation = Expectation(traffic, planned, state.closures, silent)
         self.assumed = expectation.run_on(fit.held_back)
-        self.owed = expectation.owed()
         self.positions, self.steps = tuple(traffic.whereabouts()), list(traffic.steps)
-        self.notices = list(self._failures())
+        self.sources, self.notices = list(traffic.sources), list(self._failures())
+        self.presumed: dict[int, Mark] = {}
+        if lossy:
+            self._presume(Presumption(traffic, expectation, silent, fit.held_back), expectation)
+        self.owed, self.planned_from = expectation.owed(), list(traffic.steps)
         self.seating = Seating(traffic)
         if fit.guess:
             self.seating.guess(planned, state.closures, every=bool(fit.eased))
@@ -87,7 +96,8 @@ class Present:
         """
         traffic, fit = self.traffic, self.fit._replace(guess=True)
         trains = {traffic.service.index[name] for name in impasse.trains}
-        if assumed := {i for i in trains if traffic.sources[i] == ASSUMED} - fit.held_back:
+        assumed = {i for i in trains if traffic.sources[i] == ASSUMED or i in self.presumed}
+        if assumed - fit.held_back:
             return fit._replace(held_back=fit.held_back | assumed)
         if blamed:
             return fit._replace(
@@ -99,6 +109,17 @@ class Present:
         if not stuck or (all(map(traffic.is_as_in_case, stuck)) and not self.blockage.notices):
             return None
         return Fit(held_back=fit.held_back, stuck=fit.stuck | stuck)
+
+    def _presume(self, presumption: Presumption, expectation: Expectation) -> None:
+        self.presumed = presumption.marks
+        if self.presumed:
+            self.notices += presumption.notices()
+            presumption.keep_tracks()
+            for index, mark in self.presumed.items():
+                self.traffic.advance(index, *mark, INFERRED)
+            infer(self.traffic)
+            further = expectation.run_on(self.fit.held_back)
+            self.assumed |= {i: mark for i, mark in further.items() if i not in self.presumed}
 
     def _case(self) -> Case:
         base, traffic, state, blockage = self._base, self.traffic, self.state, self.blockage

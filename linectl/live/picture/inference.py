@@ -116,7 +116,7 @@ class _Evidence:
             self._traffic.steps[index],
         )
         opposed = self._routes[index].direction != self._routes[newcomer].direction
-        return not ends, opposed, self._likely(index, step + 1)
+        return not ends, opposed, self._traffic.likely(index, step + 1)
 
     def _faces(self, index: int) -> bool:
         """Whether a train in a station has an opposing train in the stretch before it."""
@@ -138,7 +138,7 @@ class _Evidence:
         """
         traffic = self._traffic
         at, since = traffic.steps[index], traffic.time(index)
-        soonest, likely = since + self._least(index, at, step), self._likely(index, step)
+        soonest, likely = since + self._least(index, at, step), self._traffic.likely(index, step)
         if proved is None:
             waits = likely - since - self._least(index, at, step, 1)  # beyond its running time
             soonest += max(waits - _EARLIEST, 0)
@@ -148,12 +148,6 @@ class _Evidence:
     def _least(self, index: int, start: int, end: int, share: float = _FASTEST) -> int:
         """Return the least time from one step to another."""
         return int(share * sum(v.run for v in self._routes[index].visits[start // 2 : end // 2]))
-
-    def _likely(self, index: int, end: int) -> int:
-        time = self._traffic.time(index)
-        for step in range(self._traffic.steps[index] + 1, end + 1):
-            time = self._traffic.ready(index, step, time)
-        return time
 
     def _facts(self, index: int) -> dict[int, int]:
         """Return a train's moves since the case, whose own positions are taken as they are."""

@@ -47,7 +47,7 @@ class Traffic:
         self.sources = [REPORTED] * len(self.trains)
         self._slow = state.slow_orders
         self.doubts: dict[int, Mark] = {}
-        self._turning: list[tuple[Place, int]] = []  # tracks between two trains of one stock
+        self._kept: list[tuple[Place, int]] = []  # tracks that no train of the case stands on
         self._turns = {turn.inbound.route: turn for turn in self.case.ties.turns}
         for index, train in enumerate(self.trains):
             if train.times and (newest := max(train.times.values())) > self.time(index):
@@ -73,6 +73,9 @@ class Traffic:
     def bring_in(self, index: int, time: int) -> None:
         """Fix the arrival of a train on a link, so that the plan has room there for the next."""
         self._set(index, self.steps[index] + 1, time)
+
+    def keep_track(self, place: Place, until: int) -> None:
+        self._kept.append((place, until))
 
     def is_running(self, index: int) -> bool:
         """Whether a train is still to be planned."""
@@ -136,6 +139,14 @@ class Traffic:
             time if estimate is None else max(time, self.service.times[index][step] + estimate[0])
         )
 
+    def likely(self, index: int, end: int, since: Mark | None = None) -> int:
+        """Return when a train on its own makes a step: from its last move, or from `since`."""
+        at = self.steps[index]
+        start, time = since or ((0, self.entry(index)) if at == OUTSIDE else (at, self.time(index)))
+        for step in range(start + 1, end + 1):
+            time = self.ready(index, step, time)
+        return time
+
     def extra(self, link: int, departure: int) -> int:
         """Return what slow orders add to the run of a train that enters a link at this time."""
         orders = (slow for slow in self._slow if slow.link == link and slow.start <= departure)
@@ -156,7 +167,7 @@ class Traffic:
 
     def clearing_tracks(self) -> Iterator[tuple[Place, int]]:
         """Yield each station track that a train has left, and when its headway ends."""
-        yield from self._turning
+        yield from self._kept
         headways = self.case.line.station_headways
         for index, step, time in self.recent(1, max(headways)):
             station = self.case.routes[index].visits[step // 2].station
@@ -218,7 +229,7 @@ class Traffic:
             self._set(outbound, 0, ready)
             self.sources[outbound] = INFERRED
             if ready > self.now and (track := train.track(last // 2)):
-                self._turning.append((Place(self.station(inbound), track), ready))
+                self.keep_track(Place(self.station(inbound), track), ready)
         stock = self.trains[outbound]
         if last // 2 in train.tracks:
             stock = stock._replace(tracks={0: train.tracks[last // 2], **stock.tracks})

@@ -64,7 +64,7 @@ class Expectation:
         traffic, now, passed = self._traffic, self._traffic.now, dict[int, Mark]()
         if now is None or not self._silent:
             return {}
-        due = [index for index in self._due() if index not in held]
+        due = [index for index in self.due() if index not in held]
         while True:
             moves = sorted(filter(None, map(self._silent_move, due)))
             move = next((m for m in moves if m[0] < now and self._is_free(*m)), None)
@@ -85,8 +85,8 @@ class Expectation:
     def owed(self) -> dict[int, Mark]:
         """Return the reports that have fallen due, of trains that nothing holds back."""
         traffic, found = self._traffic, {}
-        for index in self._due():
-            step, planned = traffic.steps[index] + 1, self._planned(index, traffic.steps[index] + 1)
+        for index in self.due():
+            step, planned = traffic.steps[index] + 1, self.planned(index, traffic.steps[index] + 1)
             known = any(mark.step == step for mark in traffic.trains[index].owed)
             if planned is None or self._is_silent(index, step) or known:
                 continue
@@ -95,7 +95,7 @@ class Expectation:
                 found[index] = Mark(step, time)
         return found
 
-    def _due(self) -> list[int]:
+    def due(self) -> list[int]:
         """Return the trains that may have a move to make."""
         traffic, now = self._traffic, self._traffic.now
         if now is None:
@@ -117,7 +117,7 @@ class Expectation:
         time = max(time, self._freed.get(place_of(self._routes[index], step), time))
         if not self._is_timed(index, step, time):  # off double track, it may have to give way
             return time, index, self._routes[index].link(step // 2 - 1) in self._line.double
-        planned = self._planned(index, step)
+        planned = self.planned(index, step)
         return None if planned is None else (max(time, planned), index, True)
 
     def _is_silent(self, index: int, step: int) -> bool:
@@ -142,7 +142,8 @@ class Expectation:
             for (station, track), start, until, *_ in self._closures
         )
 
-    def _planned(self, index: int, step: int) -> int | None:
+    def planned(self, index: int, step: int) -> int | None:
+        """Return when the announced plan has a train make a step, if that was still to come."""
         rows, route = self._rows[index], self._routes[index]
         first = route.offset(self._line.index[rows[0].station]) if rows else None
         if first is None or not 0 <= step // 2 - first < len(rows):
@@ -218,5 +219,5 @@ class Expectation:
             return False
         if not place % 2 and is_loop(self._line, place // 2) and not self._is_silent(other, step):
             return False
-        then, own = self._planned(other, step), self._planned(index, step_at(mine, place))
+        then, own = self.planned(other, step), self.planned(index, step_at(mine, place))
         return then is not None and own is not None and then < own
