@@ -101,7 +101,9 @@ def _covered(case: Case, count: int, stations: list[int] | None) -> str:
     if stations is not None:
         names = [case.stations[at].name or case.line.ids[at] for at in stations]
         where = " or ".join(names) or "no station"
-    stocked = ", so that no other train is left without stock" if case.ties.turns else ""
+    stocked = ", but not into a short run so late that it would only place the stock"
+    if case.ties.turns:
+        stocked = ", so that no other train is left without stock"
     if count < 2:
         return f"the closure catches {'one train, to hold or cancel' if count else 'no train'}"
     return (

@@ -1,5 +1,5 @@
 import random
-from itertools import product
+from itertools import accumulate, pairwise, product
 
 import pytest
 
@@ -212,6 +212,32 @@ def random_blockade(seed):
     return case.replace(closures=closed_stretch(case, "B", "D", 0, rng.randint(85, 140)))
 
 
+def only_moves_stock(case, turn, late):
+    """In a random blockade, each part is one link of 10 s, with one arrival."""
+    inbound, outbound = (case.ties.route(name).train for name in (turn.inbound, turn.outbound))
+    comes, goes = ({s.station: s for s in t.stops}.get(turn.station) for t in (inbound, outbound))
+    return not inbound.position and comes.arrival + turn.time - goes.departure > max(late, 20)
+
+
+def test_a_short_part_is_not_run_very_late_only_to_place_its_stock():
+    def recovery(run):
+        def way(name, stations, start):
+            times = accumulate(
+                [start, *(run if "A" in link else 600 for link in pairwise(stations))]
+            )
+            return Train(name, [Stop(at, t, t) for at, t in zip(stations, times, strict=True)])
+
+        trains = [way("down", "DCBA", 0), way("up", "ABCD", 2400 - run)]
+        works = LinkClosure(("B", "C"), start=0, until=30_000)
+        return recovered(Case(line(2, 2, 2, 2), trains, closures=[works]), 300)
+
+    stub, long = recovery(120), recovery(1800)
+    assert [turn.station for turn in stub.turns] == ["C"]
+    assert max(run.delay for run in Account(stub.case, stub.plan).runs) == 0
+    assert "only place the stock" in stub.options
+    assert sorted(turn.station for turn in long.turns) == ["B", "C"]
+
+
 def by_enumeration(case, turn_time, late):
     """Give every train's stock to every tail or to none, price the calls, and solve."""
     names, costs = [each.id for each in case.trains], []
@@ -225,6 +251,8 @@ def by_enumeration(case, turn_time, late):
         try:
             changed = turn_short(case, turns, cancelled)
         except InputError:
+            continue
+        if any(only_moves_stock(case, turn, late) for turn in turns):
             continue
         loss = 0
         for old in case.trains:

@@ -14,8 +14,10 @@ from linectl.recovery.parts import along, last_index, pinned
 from linectl.recovery.results import ShortTurn
 from linectl.recovery.service import Service
 from linectl.recovery.turning.blockades import Caught, earliest
+from linectl.schedule.disturbance.delays import timetabled
 
 LOOPS = 3  # a train may end at any of this many loops before the blockade
+_STUB = 2  # a part that is late by this many times its own running time serves nobody
 
 
 class Option(NamedTuple):
@@ -57,7 +59,7 @@ class Options:
                 Option(index, index, None, 0, self._delays(route, 0, self._alone[index]))
             )
             last = last_index(route)
-            if not route.history and not route.on_link and self._keeps_pins(index, -1, None):
+            if self._may_stay(index):
                 dropped[index, None] = self._price(route, 0, last, near + 1)
             if self._keeps_pins(index, None, last + 1):
                 dropped[None, index] = self._tail_price(index, last)
@@ -93,6 +95,7 @@ class Options:
         times = self._alone[head][: 2 * (end - len(inbound.history)) + 1]
         loss = self._price(inbound, end, last_index(inbound), near + 1)
         least, ready = self._delays(inbound, 0, times), times[-1] + self._turn_time
+        may_stay = self._may_stay(head) and not case.ties.turns
         for tail, (outbound, _, far, _) in enumerate(self._trains):
             start = along(outbound, station)
             first = start - len(outbound.history)
@@ -101,7 +104,10 @@ class Options:
                 and self._keeps_pins(tail, None, start)
                 and _may_pair(inbound, end, outbound, start)
             ):
-                late = self._delays(outbound, first + 1, earliest(case, outbound, first, ready)[2:])
+                run = earliest(case, outbound, first, ready)
+                late = self._delays(outbound, first + 1, run[2:])
+                if may_stay and self._only_moves_stock(outbound, first, run[1], late):
+                    continue
                 lost = loss + self._tail_price(tail, start)
                 ids = inbound.train.id, outbound.train.id, case.line.ids[station]
                 yield Option(
@@ -113,6 +119,19 @@ class Options:
                     times[-1],
                     self._alone[tail][2 * first + 1],
                 )
+
+    def _may_stay(self, head: int) -> bool:
+        """Whether a train need not set out."""
+        route = self._trains[head].route
+        return not route.history and not route.on_link and self._keeps_pins(head, -1, None)
+
+    def _only_moves_stock(self, route: Route, first: int, leaves: int, cost: float) -> bool:
+        """Whether a tail is worse than lost, and later than several times its own length."""
+        times = timetabled(route)[len(route.history) + first :]
+        due = [visit.due is not None for visit in (*route.history, *route.visits)]
+        share = sum(due[1 - len(times) :]) / max(sum(due), 1)
+        worth = share * self._price(route, 0, last_index(route))
+        return cost > worth and leaves - times[0][1] > _STUB * (times[-1][0] - times[0][1])
 
     def _keeps_pins(self, index: int, end: int | None, start: int | None) -> bool:
         """Whether a head that ends, or a tail that starts, there passes all its pinned places."""
