@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from linectl.formats.common.notices import listed, warn
 from linectl.formats.disturbance import any_plan
+from linectl.formats.native.closures import through
 from linectl.model import Case, Closure, LinkClosure, PlannedTrain, Route, TrackClosure
 from linectl.schedule.running import unhindered
 
@@ -26,7 +27,12 @@ def closed_stretch(case: Case, one: str, other: str, start: int, until: int) -> 
     if len(links) < 2:
         return [*links]
     case = case.replace(closures=[*case.closures, *links])
-    return [*links, *_Stretch(case, low, high, start, until).track_closures()]
+    tracks, closures = _Stretch(case, low, high, start, until).track_closures(), list[Closure]()
+    for link in links:
+        own = [closure for closure in tracks if closure.station == link.link[1]]
+        whole = through(case, link)
+        closures += link, *(whole if whole == own else own)
+    return closures
 
 
 class _Stretch:

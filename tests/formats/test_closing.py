@@ -1,3 +1,4 @@
+import json
 import random
 import warnings
 
@@ -5,7 +6,7 @@ import pytest
 from hypothesis import settings
 
 import linectl
-from linectl import Case, InputWarning, LinkClosure, Position, Turnaround
+from linectl import Case, InputWarning, LinkClosure, Position, TrackClosure, Turnaround
 from linectl.formats.closing import closed_stretch
 from tests.support.random_cases import signalled_case
 from tests.support.small_cases import line, train
@@ -90,3 +91,40 @@ def test_closing_the_stations_never_takes_the_last_plan_away():
             assert len({linectl.solve(each, threads=1).status for each in cases}) == 1, seed
             tried += 1
     assert tried > 20
+
+
+@pytest.mark.parametrize("name", ["case.json", "case.xlsx"])
+def test_a_closed_stretch_is_written_whole_and_in_json_as_links_alone(tmp_path, name):
+    case = Case(line(2, 1, 2, 2), [train("t", "ABCD", 0)], name="case")
+    case = case.replace(closures=closed_stretch(case, "D", "A", 150, 900))
+    linectl.write(case, tmp_path / name)
+    again = linectl.read(tmp_path / name)
+    assert again.closures == case.closures
+    assert len({*again.closures, *case.closures}) == 6
+    if name == "case.json":
+        linectl.write(again, tmp_path / name)
+        written = json.loads((tmp_path / name).read_text())["closures"]
+        assert [(*each["link"], each.get("through")) for each in written] == [
+            ("A", "B", True),
+            ("B", "C", True),
+            ("C", "D", None),
+        ]
+
+
+def test_track_closures_that_were_given_one_by_one_are_written_so(tmp_path):
+    period = {"start": 5, "until": 9}
+    closures = [LinkClosure(("A", "B"), **period), TrackClosure("B", "1", **period)]
+    linectl.write(Case(line(2, 1), [train("t", "AB", 0)], closures=closures), tmp_path / "c.json")
+    assert len(json.loads((tmp_path / "c.json").read_text())["closures"]) == 2
+
+
+@pytest.mark.parametrize(
+    ("value", "message"), [(True, "through: the unlimited tracks"), ("yes", "through must be")]
+)
+def test_a_bad_through_is_refused_with_its_place(tmp_path, value, message):
+    path = tmp_path / "case.json"
+    linectl.write(Case(line(2, "unlimited"), [train("t", "AB", 0)]), path)
+    closure = {"link": ["A", "B"], "from": 5, "until": 9, "through": value}
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"closures": [closure]}))
+    with pytest.raises(linectl.InputError, match=f"closure 1: {message}"):
+        linectl.read(path)

@@ -3,16 +3,15 @@
 from typing import Any
 
 from linectl.formats.common.json_text import mapping
+from linectl.formats.native.closures import closure_from, closure_items, with_stations
 from linectl.formats.native.records import body, build_each, build_item, to_json
 from linectl.model import (
     CancelPin,
     Case,
-    Closure,
     Connection,
     HoldPin,
     InputError,
     Link,
-    LinkClosure,
     MeetPin,
     OrderPin,
     Piece,
@@ -22,7 +21,6 @@ from linectl.model import (
     Station,
     Stop,
     Track,
-    TrackClosure,
     Train,
     Turnaround,
     values,
@@ -47,7 +45,7 @@ def from_document(document: object) -> Case:
     for key, limit in ("stations", MAX_STATIONS), ("trains", MAX_TRAINS):
         if isinstance(given.get(key), list):
             values.whole(len(given[key]), f"the number of {key}", 0, limit)
-    return build_item(
+    case = build_item(
         Case,
         given,
         stations=build_each("station", _station),
@@ -60,11 +58,14 @@ def from_document(document: object) -> Case:
         links=build_each("link", lambda item: build_item(Link, item)),
         slow_orders=build_each("slow order", lambda item: build_item(SlowOrder, item)),
     )
+    return with_stations(case, given["closures"]) if case.closures else case
 
 
 def to_document(case: Case) -> dict[str, Any]:
     """Return a case as JSON data, leaving out what has its default value."""
     document = to_json(case)
+    if case.closures:
+        document["closures"] = closure_items(case)
     bulk = {key: document.pop(key) for key in ("stations", "trains")}
     return {"format": FORMAT, **document, **bulk}
 
@@ -92,11 +93,6 @@ def _costs(item: object) -> dict[str, list[Piece]]:
         with within(f"cost curve {quoted(name)}"):
             curves[name] = build_each("piece", lambda piece: build_item(Piece, piece))(pieces)
     return curves
-
-
-def closure_from(item: object) -> Closure:
-    on_track = not {"station", "track"}.isdisjoint(mapping(item))
-    return build_item(TrackClosure, item) if on_track else build_item(LinkClosure, item)
 
 
 def pin_from(item: object) -> Pin:

@@ -27,7 +27,10 @@ def test_the_case_schema_has_the_model_s_keys():
     for name, part in {**objects, "case": CASE.schema}.items():
         required, optional = records.keys_of(getattr(linectl, name.title().replace("_", "")))
         assert set(part["required"]) - {"format"} == set(required), name
-        assert set(part["properties"]) - {"format", "$schema"} == {*required, *optional}, name
+        folded = {"through"} if name == "link_closure" else set()  # it is read as track closures
+        assert set(part["properties"]) - {"format", "$schema", *folded} == {*required, *optional}, (
+            name
+        )
 
 
 @pytest.mark.parametrize("full", [FULL, SIGNALLED], ids=["plain", "signalled"])
