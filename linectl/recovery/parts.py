@@ -39,13 +39,18 @@ def last_index(route: Route) -> int:
 
 
 def cut(case: Case, route: Route, first: int, last: int, turn_time: int) -> Train:
-    """Return a stretch of a train, which must run. Its lateness costs what it did there."""
+    """Return a stretch of a train, which must run. Its lateness costs what it did there.
+
+    Where it now ends it is always due, at the cost of its old end if that stop had none.
+    """
     train, times = route.train.replace(cancel_cost=None), timetabled(route)
     stops = spelled_out(case, route)
     if last < last_index(route):
         stop = stops[last]
-        if stop.arrival is None:
-            stop = stop.replace(arrival=min(times[last]), cost="none")
+        if stop.arrival is None or not case.curves[stop.cost or train.cost]:
+            cost = "none" if stops[-1].arrival is None else stops[-1].cost
+            due = min(times[last]) if stop.arrival is None else stop.arrival
+            stop = stop.replace(arrival=due, cost=cost)
         least = (*route.history, *route.visits)[last].dwell
         dwell = min(max(least, 1), turn_time)  # any dwell asks for a platform
         end = stop.replace(departure=None, not_before=None, run=None, dwell=dwell, passes=False)

@@ -212,6 +212,13 @@ def random_blockade(seed):
     return case.replace(closures=closed_stretch(case, "B", "D", 0, rng.randint(85, 140)))
 
 
+def test_a_train_that_ends_where_it_was_only_to_pass_is_still_due_there():
+    express = Train("up", [Stop("A", departure=0), Stop("D", 300)], delay=40)
+    case = Case(line(2, 2, 2, 2), [express, train("down", "DCBA", 300)])
+    changed = turn_short(case, [ShortTurn("up", None, "B", 60)])
+    assert linectl.solve(changed, threads=1).cost == 40
+
+
 def only_moves_stock(case, turn, late):
     """In a random blockade, each part is one link of 10 s, with one arrival."""
     inbound, outbound = (case.ties.route(name).train for name in (turn.inbound, turn.outbound))
