@@ -63,14 +63,14 @@ def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def margin(given: Length, key: str) -> int:
+def margin(given: Length, key: str, bare_below: int = _MOST_BARE_MINUTES) -> int:
     """Read seconds, or a typed length of time, in which a small bare number is minutes."""
     if not isinstance(given, str | dt.timedelta):
         return values.as_seconds(given, key)
     seconds = cells.duration(given, key, 60)
     if seconds < 0:
         raise InputError(f"{key} must not be negative, as {cells.shown(given)} is")
-    if seconds >= 60 * _MOST_BARE_MINUTES and _BARE.fullmatch(bare := str(given).strip()):
+    if seconds >= 60 * bare_below and _BARE.fullmatch(bare := str(given).strip()):
         raise InputError(f"{key} {bare} may be seconds or minutes. Write {bare}s or {bare}m")
     return seconds
 
@@ -134,8 +134,10 @@ def _lateness(given: str | dt.timedelta, key: str) -> int:
     except InputError:
         if ":" in str(given):  # its own message says how to write hours and minutes
             raise
-        late = 0
-    if late <= 0:
+        late = -1
+    if late == 0:
+        raise InputError(f"{key} {given} is no lateness at all. To cancel for nothing, write 0")
+    if late < 0:
         raise InputError(
             f"{key} must be a cost such as 5000, or a length of time such as 45m, "
             f"not {cells.shown(given)}"

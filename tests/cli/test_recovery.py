@@ -8,7 +8,7 @@ from click.testing import CliRunner
 import linectl
 from linectl import Case
 from linectl.cli import linectl as cli
-from tests.support.data import LINES
+from tests.support.data import LINES, assert_outside_check, needs_data
 from tests.support.small_cases import line, train
 
 CASE = Case(line(2, 2, 1, 1, 2, 2), [train("up", "ABCDEF", 0), train("down", "FEDCBA", 310)])
@@ -114,6 +114,12 @@ def test_no_path_exits_3_and_names_the_trains(run):
         (f"{PATH} --from X", '--from: station "X"'),
         (f"{PATH} --leave 8 9", "--leave: FROM must be a clock time"),
         (f"{PATH} --stop C --stop c", "it is given twice"),
+        ("solve case.json --short-turn 480", "--short-turn 480 may be seconds or minutes"),
+        ("solve case.json --short-turn -1", "--short-turn must not be negative"),
+        (f"{RECOVER} --lost-call 0", "--lost-call must be above 0"),
+        (f"{PATH} --allowance 300", "--allowance 300 may be seconds or minutes"),
+        (f"{PATH} --stop C=-1", '--stop "C=-1": TIME must not be negative'),
+        (f"{PATH} --choose 500", "--choose"),
         (f"{PATH} --choose 50", "the last path is number"),
     ],
 )
@@ -122,3 +128,9 @@ def test_bad_usage_exits_2_and_writes_nothing(run, tmp_path, words, message):
     assert result.exit_code == 2
     assert message in result.stderr
     assert [path.name for path in tmp_path.iterdir()] == ["case.json"]
+
+
+@needs_data
+def test_the_case_of_a_closed_stretch_is_read_by_the_outside_checker(run, tmp_path):
+    assert run(f"{RECOVER} --write-case changed.json -o plan.json").exit_code == 0
+    assert_outside_check(tmp_path / "changed.json", tmp_path / "plan.json")

@@ -101,7 +101,7 @@ def test_a_time_costs_what_being_that_late_at_every_stop_would():
         ({"stop_loss": "soon"}, "--stop-loss must be a length of time"),
         ({"stop_loss": True}, "--stop-loss must be a whole number"),
         ({"cancel_cost": "dear"}, "a cost such as 5000, or a length of time such as 45m"),
-        ({"cancel_cost": "0m"}, "a cost such as 5000"),
+        ({"cancel_cost": "0m"}, "To cancel for nothing, write 0"),
         ({"cancel_cost": "-5"}, "--cancel-cost must be from 0"),
         ({"cancel_cost": "5,000"}, "thousands separator"),
         ({"cancel_cost": "1:30"}, "hours and minutes or minutes and seconds"),

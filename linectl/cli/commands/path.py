@@ -15,13 +15,13 @@ from linectl.cli.options.outputs import (
     showing_options,
 )
 from linectl.cli.options.overruling import Overruling, overruling_options
-from linectl.cli.options.recovery import check_case_output
+from linectl.cli.options.recovery import check_case_output, typed_length
 from linectl.cli.options.source import Reading, reading_options
 from linectl.formats.common import cells
 from linectl.formats.margins import end_time, find_station, find_train
 from linectl.model import Case, InputError, Plan, Status
 from linectl.model.errors import quoted, within
-from linectl.recovery.paths import find_paths
+from linectl.recovery.paths import MAX_PATHS, find_paths
 from linectl.views.briefing import Briefing
 from linectl.views.terminal.paths import path_lines, path_overlay
 
@@ -52,10 +52,16 @@ _STOP = "1m"
     help="Any other train may be held, to arrive up to this much later (5m). Default: none may.",
 )
 @click.option("--earliest", is_flag=True, help="Rank the paths by arrival, not by journey time.")
-@click.option("--count", type=int, default=3, metavar="N", help="Paths to offer. Default: 3.")
+@click.option(
+    "--count",
+    type=click.IntRange(1, MAX_PATHS),
+    default=3,
+    metavar="N",
+    help="Paths to offer. Default: 3.",
+)
 @click.option(
     "--choose",
-    type=click.IntRange(1),
+    type=click.IntRange(1, MAX_PATHS),
     default=1,
     metavar="N",
     help="The path to show in full, and to write. Default: the first.",
@@ -121,7 +127,7 @@ def command(
 
 def _typed(case: Case, options: dict[str, Any]) -> dict[str, Any]:
     """Read the options that hold names and times."""
-    read: dict[str, Any] = {"allowance": cells.duration(options["allowance"], "--allowance", 60)}
+    read: dict[str, Any] = {"allowance": typed_length(options["allowance"], "--allowance")}
     for key, flag in ("origin", "--from"), ("destination", "--to"):
         with within(flag):
             read[key] = find_station(case, options[key])
@@ -141,5 +147,5 @@ def _typed(case: Case, options: dict[str, Any]) -> dict[str, Any]:
             station = find_station(case, name)
             if station in stops:
                 raise InputError("it is given twice")
-            stops[station] = cells.duration(time, "TIME", 60)
+            stops[station] = typed_length(time, "TIME")
     return read

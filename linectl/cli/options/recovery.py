@@ -10,8 +10,7 @@ import click
 from linectl import formats
 from linectl.cli.options.outputs import check_distinct
 from linectl.cli.options.source import Reading
-from linectl.formats.common import cells
-from linectl.formats.margins import find_station
+from linectl.formats.margins import find_station, margin
 from linectl.model import Case, InputError
 from linectl.model.errors import within
 
@@ -35,6 +34,11 @@ _OPTIONS = (
         "three loops on each side.",
     ),
 )
+
+
+def typed_length(typed: str, key: str) -> int:
+    """Read a length of time. A bare number is minutes, unless it looks more like seconds."""
+    return margin(typed, key, bare_below=60)
 
 
 class Turning(NamedTuple):
@@ -61,8 +65,10 @@ def turning_options(command: Callable[..., Any]) -> Callable[..., Any]:
     ) -> Any:
         turning = None
         if short_turn is not None:
-            price = None if lost_call is None else cells.duration(lost_call, "--lost-call", 60)
-            turning = Turning(cells.duration(short_turn, "--short-turn", 60), price, turn_at)
+            price = None if lost_call is None else typed_length(lost_call, "--lost-call")
+            if price == 0:
+                raise InputError("--lost-call must be above 0, or no train would be worth running")
+            turning = Turning(typed_length(short_turn, "--short-turn"), price, turn_at)
         elif lost_call is not None or turn_at:
             raise InputError(f"{'--turn-at' if turn_at else '--lost-call'} needs --short-turn")
         return command(turning=turning, **options)
