@@ -106,8 +106,10 @@ def separator_of(text: str, headers: Collection[str]) -> str:
             rows = list(islice(_reader(text[:50_000], separator), 100))
         except csv.Error:
             return 0, 0
-        known = (sum(cells.fold(cell) in headers for cell in row) for row in rows if len(row) > 1)
-        return max(known, default=0), sum(map(len, rows))
+        split = [row for row in rows if len(row) > 1]
+        known = (sum(cells.fold(cell) in headers for cell in row) for row in split)
+        is_stray = len(split) == 1 and len(rows) > 2  # as a tab that was pasted into one cell
+        return 0 if is_stray else max(known, default=0), sum(map(len, rows))
 
     return max(_SEPARATORS, key=score)
 

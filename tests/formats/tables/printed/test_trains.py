@@ -318,3 +318,7 @@ def test_figures_among_times_of_the_same_form_are_told(tmp_path):
 def test_a_block_with_one_column_of_times_is_named_by_its_title(tmp_path):
     table = runs("Local 1\nStation,Time", THREE[0]) + runs("\nLocal 3\nStation,Time", THREE[1])
     assert ids(read(line(tmp_path, table))) == ["Local 1", "Local 3"]
+
+
+def test_a_tab_in_one_cell_is_no_separator(tmp_path):
+    assert ids(read(line(tmp_path, runs("Train\tNo,1,3", *THREE[:2])))) == ["1", "3"]
