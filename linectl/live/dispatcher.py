@@ -14,7 +14,7 @@ from linectl.live.codes import refusal
 from linectl.live.facts.state import Action, State, initial
 from linectl.live.intake.intake import Intake
 from linectl.live.offers import Offer, Offers
-from linectl.live.picture.unreported import checked_reporting
+from linectl.live.picture.reporting import checked_reporting
 from linectl.live.planner import Options, Planner, restated
 from linectl.live.situation import Setup, Situation, planned
 from linectl.live.updates import Update as Update

@@ -12,7 +12,7 @@ from linectl.formats.native import case_json, plan_json
 from linectl.live.facts import documents
 from linectl.live.facts.service import service_of
 from linectl.live.facts.state import State, initial
-from linectl.live.picture.unreported import checked_reporting
+from linectl.live.picture.reporting import checked_reporting
 from linectl.live.planner import Options
 from linectl.live.situation import Setup, Situation
 from linectl.methods import LINE

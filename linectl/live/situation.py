@@ -14,8 +14,8 @@ from linectl.live.facts.service import Part
 from linectl.live.facts.state import OUTSIDE, State
 from linectl.live.intake.intake import ORDERS, Intake
 from linectl.live.picture.current_case import Present
+from linectl.live.picture.reporting import Reporting, silent_stations
 from linectl.live.picture.traffic import REPORTED
-from linectl.live.picture.unreported import Reporting, silent_stations
 from linectl.live.planner import Options, Planner
 from linectl.live.updates import Update
 from linectl.model import Case, Plan, PlannedStop, Status

@@ -1,5 +1,7 @@
 """Stations that do not report, and whole days under a describer that loses reports."""
 
+from itertools import permutations
+
 import pytest
 
 from linectl import Case, Dispatcher, InputError, Station
@@ -124,3 +126,32 @@ def test_the_simulation_sees_a_train_sent_against_another():
     day = Day(Dispatcher(case, reporting="loops"), 0, Describer(), late=1)
     blind = Dispatcher(case).plan
     assert any(list(day.intrusions(blind)) for _ in day.updates())
+
+
+def test_a_late_report_does_not_make_a_train_late_at_a_silent_loop():
+    trains = [train("up", "ABC", 0, run=1000), train("down", "CBA", 0, run=1000)]
+    reports = [departed("up", "A", 0), departed("down", "C", 0), clock(600), clock(1500)]
+    for order in permutations(reports):
+        dispatcher = Dispatcher(Case(line(2, 2, 2), trains), reporting="A,C")
+        for report in order:
+            update = dispatcher.report(report)
+        assert set(where(dispatcher.current).values()) == {("B", "departed", 1000, "assumed")}
+        assert update.plan.cost == 0
+
+
+def test_a_train_from_a_silent_station_does_not_wait_for_a_late_report():
+    trains = [train("up", "AB", 0, run=1000), train("down", "BA", 1100, run=1000)]
+    case = Case(line(2, 2), trains)
+    for order in permutations([departed("up", "A", 0), clock(1050), clock(1150)]):
+        dispatcher = Dispatcher(case, reporting="A")
+        for report in order:
+            dispatcher.report(report)
+        assert where(dispatcher.current) == {"down": ("B", "departed", 1100, "assumed")}
+
+
+def test_a_train_from_a_halt_is_in_when_its_opposite_leaves_that_second():
+    trains = [train("up", "BC", 0, run=1000), train("down", "CBA", 1000, run=1000)]
+    update = Dispatcher(Case(line(2, 1, 2), trains), reporting="loops").report(
+        departed("down", "C", 1000)
+    )
+    assert (meets(update), update.plan.cost) == ([], 0)

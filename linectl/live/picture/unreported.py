@@ -4,41 +4,13 @@ Between two loops it has no choice, and runs on as soon as it can. Wherever the 
 goes first, it moves at its planned time, once the trains planned ahead of it have moved.
 """
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
-from linectl.formats.common import cells
 from linectl.live.facts.state import OUTSIDE, Mark, Shut
 from linectl.live.picture.stretches import is_loop, place_of, room, step_at, stretch
 from linectl.live.picture.traffic import ASSUMED, Traffic
-from linectl.model import Case, InputError, PlannedStop, values
-from linectl.model.errors import within
-
-Reporting = str | tuple[str, ...]  # one of the words below, or the ids of the stations that report
-_WORDS = ("all", "loops", "none")
-
-
-def checked_reporting(case: Case, given: str | Iterable[str]) -> Reporting:
-    """Take a word, a list of stations, or their names with commas between them."""
-    names = cells.Names(case.line.ids, [(s.name, s.id) for s in case.stations if s.name])
-    with within("reporting"):
-        if isinstance(given, str):
-            if given in _WORDS:
-                return given
-            given = [given] if names.get(given) else given.split(",")
-        listed = [values.identifier(name, "a station") for name in values.items(given, "it")]
-        try:
-            found = {names.find(name, "station", "on the line") for name in listed}
-        except InputError as error:
-            raise InputError(f"{error} Give stations, or one of {', '.join(_WORDS)}") from None
-    return tuple(name for name in case.line.ids if name in found)
-
-
-def silent_stations(case: Case, reporting: Reporting) -> frozenset[int]:
-    line = case.line
-    if reporting == "loops":
-        return frozenset(at for at in range(len(line.ids)) if not is_loop(line, at))
-    reported = {"all": line.ids, "none": ()}[reporting] if isinstance(reporting, str) else reporting
-    return frozenset(at for at, name in enumerate(line.ids) if name not in reported)
+from linectl.model import PlannedStop
+from linectl.model.ties import Call
 
 
 class Expectation:
@@ -55,6 +27,7 @@ class Expectation:
         self._closures, self._silent = closures, silent
         self._rows = [planned.get(route.train.id, ()) for route in self._routes]
         self._freed: dict[int, int] = {}  # by place: when the last train to leave it was clear
+        self._unheard = list(self._unheard_moves()) if silent else []
         self._tied = {wait.leaving for wait in traffic.case.ties.waits}
         self._tied.update(follow.second for follow in traffic.case.ties.follows)
         self._tied.update(call for call, _ in traffic.case.ties.holds)
@@ -118,7 +91,42 @@ class Expectation:
         if not self._is_timed(index, step, time):  # off double track, it may have to give way
             return time, index, self._routes[index].link(step // 2 - 1) in self._line.double
         planned = self.planned(index, step)
-        return None if planned is None else (max(time, planned), index, True)
+        if planned is None:
+            return None
+        if self._unheard and planned > time:  # its driver did not wait for the reports
+            since = min(made for made, _ in self._unheard)
+            slid = max(expected - made for made, expected in self._unheard)
+            unslid = self._behind_others(index, step, max(time, since, planned - slid))
+            if not self._is_bound(index, step, unslid):
+                planned = min(planned, unslid)
+        return max(time, planned), index, True
+
+    def _unheard_moves(self) -> Iterator[tuple[int, int]]:
+        """Yield the moves that the plan has too late: when each was made, and when it has it."""
+        for index, facts in enumerate(self._traffic.facts):
+            if facts and self._rows[index]:
+                step, made = max(facts.items())
+                if (expected := self.planned(index, step)) is not None and made < expected:
+                    yield made, expected
+
+    def _behind_others(self, index: int, step: int, time: int) -> int:
+        """Return when a train can make a step, behind the trains that have been in its way."""
+        traffic, route, line = self._traffic, self._routes[index], self._line
+        link, passages = place_of(route, step | 1), []
+        if step % 2 == 0 and (step or is_loop(line, route.visits[0].station)):
+            return time
+        for other, its in enumerate(self._routes):
+            leaves = step_at(its, link) + 1
+            parallel = link // 2 in line.double and its.direction != route.direction
+            if other != index and 0 < leaves <= traffic.steps[other] and not parallel:
+                arrival = traffic.arrival(Call(other, leaves // 2)) or 0
+                then, own = self.planned(other, leaves - 1), self.planned(index, step | 1)
+                first = then is not None and own is not None and then < own
+                passages.append((arrival, its.visits[leaves // 2 - 1].run, first))
+        for arrival, run, first in sorted(passages):
+            if first or arrival - run < self._through(index, time):
+                time = max(time, arrival + line.link_headways[link // 2])
+        return time
 
     def _is_silent(self, index: int, step: int) -> bool:
         return self._routes[index].visits[step // 2].station in self._silent
@@ -132,9 +140,13 @@ class Expectation:
 
     def _is_timed(self, index: int, step: int, time: int) -> bool:
         """Whether only the plan can say when a train makes a step."""
-        route, line = self._routes[index], self._line
-        visit, place = route.visits[step // 2], place_of(route, step)
-        if step < 2 or is_loop(line, visit.station) or (index, step // 2) in self._tied:
+        station = self._routes[index].visits[step // 2].station
+        return step < 2 or is_loop(self._line, station) or self._is_bound(index, step, time)
+
+    def _is_bound(self, index: int, step: int, time: int) -> bool:
+        """Whether a tie or a closure has a say in a step."""
+        visit, place = self._routes[index].visits[step // 2], place_of(self._routes[index], step)
+        if (index, step // 2) in self._tied:
             return True
         end = time + (visit.run if step % 2 else visit.dwell)
         return any(
@@ -152,7 +164,7 @@ class Expectation:
         return row.departure if step % 2 else row.arrival
 
     def _is_free(self, time: int | None, index: int, chosen: bool) -> bool:
-        """Whether a train's next place has room, and every train planned before it has gone.
+        """Whether a train's next place has room, and no train planned before it needs that.
 
         For a move at a past `time`, trains that came only after it was through do not count.
         """
@@ -168,8 +180,8 @@ class Expectation:
         for other in filter(traffic.is_there, traffic.on_line()):
             if (
                 through is not None
-                and through < traffic.time(other)
-                and through < self._came(other)
+                and through <= traffic.time(other)
+                and through <= self._came(other)
             ):
                 continue
             its = self._routes[other]
@@ -186,9 +198,9 @@ class Expectation:
                 return False
         if there >= room(line, place):
             return False
-        return not chosen or not any(
-            self._goes_first(i, index, place) for i in range(len(self._rows))
-        )
+        others = range(len(self._rows)) if chosen else ()
+        first = sum(self._goes_first(other, index, place) for other in others)
+        return not first if place % 2 else there + first < room(line, place)
 
     def _through(self, index: int, time: int) -> int:
         """Return when a train that makes its next step at `time` is in the next loop."""
