@@ -5,8 +5,7 @@ LINECTL_DATA=... python benchmarks/loop_days.py [VALSUGANA_DAYS [RANDOM_LINES]]
 Only loops report. 5% of reports are lost and 5% repeated, and each takes up to 45 s to come. On a
 disturbed day 30% of the trains are late, and 10% of the drivers disobey. Asserted: no report is
 refused, there is always a plan, none sends a train against one that holds the track, a random
-order of the same reports gives the same positions, and no meet moves on a punctual day on which
-no report is lost.
+order of the same reports gives the same positions, and no meet moves on a punctual day.
 """
 
 import statistics
@@ -62,7 +61,7 @@ def main() -> None:
             counts = ", ".join(f"{key} {value:,}" for key, value in totals.items())
             median = 1000 * statistics.median(seconds)
             print(f"{name} × {len(cases)}, {kind}: {counts}; median re-plan {median:.1f} ms CPU")
-            assert kind != "punctual, none lost" or not totals["meets moved"]
+            assert not kind.startswith("punctual") or not totals["meets moved"]
 
 
 if __name__ == "__main__":

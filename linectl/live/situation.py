@@ -104,7 +104,8 @@ class Situation:
             evolve(new.update([*intake.notices, *remarks], intake.applied), action=intake.action)
             for intake in intakes
         ]
-        priced = new.plan.cost is not None and self.plan.cost is not None
+        blocked = new.present.blockage.cut_off() != self.present.blockage.cut_off()
+        priced = new.plan.cost is not None and self.plan.cost is not None and not blocked
         if self.heard is not self.state and not any(update.applied for update in updates):
             updates[-1] = new.update(remarks, applied=True)  # sent again, after it was not saved
         updates[-1] = evolve(

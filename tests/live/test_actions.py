@@ -130,15 +130,17 @@ def test_a_refusal_has_its_code_and_changes_nothing(report, code, message):
 
 
 def test_a_failed_train_blocks_its_link_until_it_is_repaired_or_moves():
-    for mended in {"type": "repaired", "train": "up"}, arrived("up", "B", 2000):
+    """It fails with 50 s of its run left."""
+    repaired = {"type": "repaired", "train": "up"}
+    for mended, clear in (repaired, 2050), (arrived("up", "B", 2000), 2000):
         dispatcher = Dispatcher(crossing())
         update = dispatcher.report(
             departed("up", "A", 0), {"type": "failed", "train": "up", "time": 50}
         )
-        assert times(update.plan, "down")[1][2] == times(update.plan, "up")[1][1] == 3650
+        assert times(update.plan, "down")[1][2] == times(update.plan, "up")[1][1] == 3700
         update = dispatcher.report(arrived("down", "B", 100), clock(2000))
-        assert (times(update.plan, "down")[0][2], codes(update)) == (5450, ["failed"])
-        assert times(dispatcher.report(mended).plan, "down")[0][2] == 2000
+        assert (times(update.plan, "down")[0][2], codes(update)) == (5500, ["failed"])
+        assert times(dispatcher.report(mended).plan, "down")[0][2] == clear
 
 
 def test_a_slow_order_follows_the_train_that_entered_under_it():

@@ -104,3 +104,14 @@ def test_no_meet_moves_on_a_punctual_day_with_lost_reports(seed):
         assert (meets(update), list(day.intrusions(update.plan))) == ([], [])
         seen.update(codes(update))
     assert "presumed" in seen
+
+
+def test_a_deadlock_that_may_be_a_late_report_says_so_and_has_no_price():
+    trains = [train(name, "BC", start, run=1000) for name, start in (("one", 1000), ("two", 2000))]
+    dispatcher = Dispatcher(Case(line(2, 2, 2), [*trains, train("down", "CBA", 0, run=1000)]))
+    dispatcher.report(departed("down", "C", 0), arrived("one", "B", 900))
+    update = dispatcher.report(arrived("two", "B", 1010))
+    assert (codes(update), update.price) == (["blocked"], None)
+    assert update.notes[0].endswith("arrival of down has just fallen due: a report may be late.")
+    assert "may be late" not in dispatcher.report(clock(1200)).notes[0]
+    assert "blocked" not in codes(dispatcher.report(departed("one", "B", 1005)))

@@ -155,3 +155,51 @@ def test_a_train_from_a_halt_is_in_when_its_opposite_leaves_that_second():
         departed("down", "C", 1000)
     )
     assert (meets(update), update.plan.cost) == ([], 0)
+
+
+def test_a_train_fails_where_it_is_taken_to_be():
+    dispatcher = halts(reporting="loops")
+    dispatcher.report(departed("up", "A", 0))
+    update = dispatcher.report({"type": "failed", "train": "up", "time": 1400, "until": 5000})
+    assert where(update)["up"] == ("B", "departed", 1000, "assumed")
+    assert times(update.plan, "up")[1][:2] == ("C", 5600)
+
+
+@pytest.mark.parametrize("until", [None, 2500])
+def test_a_train_does_not_run_on_while_it_has_failed(until):
+    trains = [train("up", "ABC", 0, run=1000), train("down", "CBA", 2100, run=1000)]
+    dispatcher = Dispatcher(Case(line(2, 1, 2), trains), reporting="A")
+    failed = {"type": "failed", "train": "up", "time": 400, "until": until}
+    dispatcher.report(departed("up", "A", 0), failed)
+    dispatcher.report(clock(2500) if until else {"type": "repaired", "train": "up", "time": 2500})
+    assert not dispatcher.report(failed).applied
+    update = dispatcher.report(clock(2600))
+    assert where(update)["up"] == ("A", "departed", 0, "reported")
+    assert times(update.plan, "down")[0][2] == 4100
+
+
+def test_a_hold_keeps_a_train_at_a_halt_that_it_was_taken_to_have_left():
+    dispatcher = halts(reporting="loops")
+    dispatcher.report(departed("up", "A", 0), clock(1010))
+    update = dispatcher.report({"type": "pin", "hold": "up", "station": "B", "until": 1500})
+    assert times(update.plan, "up")[0] == ("B", 1000, 1500)
+
+
+def test_a_train_that_is_put_back_changes_no_track():
+    dispatcher = halts(reporting="loops")
+    dispatcher.report(departed("up", "A", 0), clock(1010))
+    update = dispatcher.report({"type": "failed", "train": "up", "time": 500})
+    assert [str(change) for change in update.changes if "None" in str(change)] == []
+    assert where(update)["up"][:2] == ("A", "departed")
+
+
+def test_a_failure_that_is_reported_late_takes_a_train_back_out_of_a_silent_loop(tmp_path):
+    dispatcher = halts(reporting="none")
+    dispatcher.report(late("down", 2000), clock(3100))
+    update = dispatcher.report({"type": "failed", "train": "up", "time": 2900})
+    assert where(update)["up"] == ("C", "departed", 2000, "assumed")
+    dispatcher.report({"type": "repaired", "train": "up", "time": 2900})
+    assert dispatcher.actions[-1].message == "up is repaired"
+    dispatcher.save(tmp_path / "state.json")
+    resumed = Dispatcher.load(tmp_path / "state.json")
+    assert codes(resumed.report({"type": "undo"})) == ["failed"]

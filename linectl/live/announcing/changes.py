@@ -112,7 +112,7 @@ class Differences:
             )
             message = f"{train.label} {' and '.join(words)}"
             yield Change("time", message, (train.id,), moved[0][1], seconds=events[-1][3])
-        tracks = [(old, new) for old, new in pairs[placed:] if old.track != new.track]
+        tracks = [(old, new) for old, new in pairs[placed:] if old.track not in (None, new.track)]
         if tracks:
             words = (f"{new[3]} at {self._stations[new[0]]}, not {old[3]}" for old, new in tracks)
             message = f"{train.label} takes track {'; '.join(words)}"

@@ -107,7 +107,8 @@ def _words(state: State, made: Decisions, lifted: Decisions) -> Iterator[str]:
     yield from (turn_words(state, turn) for turn in made.turns)
     yield from (f"{train(name)} is cancelled" for name in made.cancelled)
     yield from (f"{train(name)} runs again" for name in lifted.cancelled)
-    yield from (f"{train(name)} has failed" for name, _ in made.failures)
+    for name, failure in made.failures:
+        yield f"{train(name)} {'is repaired' if is_over(failure, state.now) else 'has failed'}"
     yield from (f"{place(s.place)} is closed {period(*s[1:3])}" for s in made.closures)
     for slow in made.slow_orders:
         extra = length_words(slow.extra)

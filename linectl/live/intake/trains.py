@@ -9,10 +9,12 @@ from linectl.live.facts.state import (
     OUTSIDE,
     Estimate,
     Failure,
+    Mark,
     Running,
     State,
     as_in_case,
     event_words,
+    is_over,
     last_arrival,
 )
 from linectl.live.intake.reading import Report, duration
@@ -70,14 +72,30 @@ class TrainReport:
         self._check_newest(*known.times.values())
         if known.step > last_arrival(self._route):
             raise OldNews(f"train {self._name} has left the line")
+        last = known.failure
+        if last and is_over(last, self._state.now) and until is None and self._told <= last.start:
+            raise OldNews(f"that failure of train {self._name} is over")
         start = self._told if known.failure is None else min(known.failure.start, self._told)
-        return known.heard_of()._replace(failure=Failure(start, until))
+        assumed = tuple(filter(None, (self._taken_back(mark, start) for mark in known.assumed)))
+        return known.heard_of()._replace(failure=Failure(start, until), assumed=assumed)
+
+    def _taken_back(self, mark: Mark, until: int) -> Mark | None:
+        """Return how far a train that was assumed to get to a mark had got by some time."""
+        times = self._state.timetable.times[self._report.train]
+        first = max((part.first for part in self._reached if part.first <= mark.step), default=0)
+        earlier = (
+            Mark(step, mark.time - times[mark.step] + times[step])
+            for step in range(mark.step, first - 1, -1)
+        )
+        return next((each for each in earlier if each.time <= until), None)
 
     def repaired(self) -> Running:
-        if self._known.failure is None:
+        """The failure is remembered until the train's next move, which it has put off."""
+        failure = self._known.failure
+        if failure is None or is_over(failure, self._state.now):
             raise OldNews(f"train {self._name} has not failed")
-        self._check_newest(self._known.failure.start)
-        return self._known._replace(failure=None)
+        self._check_newest(failure.start)
+        return self._known._replace(failure=failure._replace(until=self._told))
 
     def late(self) -> Running:
         known, report = self._known, self._report

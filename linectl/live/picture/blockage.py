@@ -9,6 +9,8 @@ from linectl.live.picture.stretches import is_loop, place_of, step_at
 from linectl.live.picture.traffic import Traffic
 from linectl.model import Closure
 
+_LATE_REPORT = 90  # seconds
+
 
 class Blockage:
     """The `stuck` trains hold their places, and so may a train whose reports are in doubt.
@@ -35,6 +37,10 @@ class Blockage:
     def covers(self, index: int, visit: int) -> bool:
         """Whether a visit is beyond what is planned."""
         return index in self.left_out or visit > self.reach.get(index, visit)
+
+    def cut_off(self) -> set[str]:
+        """Return the trains that are not planned to their end, so that the cost lacks a part."""
+        return {self._traffic.case.routes[i].train.id for i in (*self.reach, *self.left_out)}
 
     def closures(self) -> Iterator[Closure]:
         case, now = self._traffic.case, self._traffic.now or 0
@@ -129,11 +135,19 @@ class Blockage:
             places.append(f"{route.train.label} {where}")
         held = [case.routes[i].train for i in sorted({*self.reach, *self.left_out} - set(stuck))]
         names = ", ".join(train.label for train in held[:5]) + (", ..." if held[5:] else "")
+        now = traffic.now or 0
+        due = " and ".join(
+            case.routes[index].train.label
+            for index in stuck
+            if traffic.steps[index] % 2
+            and now - _LATE_REPORT <= traffic.likely(index, traffic.steps[index] + 1) <= now
+        )
         return Notice(
             "blocked",
             f"As reported, these trains cannot get on: {'; '.join(places)}. Their places count as "
             "occupied until one is reported further on, corrected or cancelled."
-            + (f" Planned only up to there, or not at all: {names}." if held else ""),
+            + (f" Planned only up to there, or not at all: {names}." if held else "")
+            + (f" The arrival of {due} has just fallen due: a report may be late." if due else ""),
             tuple(case.routes[index].train.id for index in stuck),
             tuple(dict.fromkeys(s for i in stuck for s in self._ends(i, traffic.steps[i]))),
             standing=True,

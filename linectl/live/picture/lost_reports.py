@@ -56,7 +56,9 @@ class Presumption:
         self.marks = {
             index: mark
             for index in expectation.due()
-            if index not in held and (mark := self._departure(index))
+            if index not in held
+            and not traffic.has_failed(index)
+            and (mark := self._departure(index))
         }
 
     def keep_tracks(self) -> None:

@@ -13,6 +13,7 @@ from linectl.live.facts.state import (
     first_step,
     is_over,
     last_arrival,
+    planned_end,
 )
 from linectl.model.ties import Call, Turn
 
@@ -135,6 +136,9 @@ class Traffic:
             time = max(since + visit.dwell, since if visit.release is None else visit.release)
         else:
             time = since + visit.run + self.extra(route.link(step // 2 - 1), since)
+        if (failure := self.trains[index].failure) and failure.start < time:
+            rest = 0 if step % 2 else time - max(failure.start, since)  # of its run
+            time = max(time, planned_end(failure, self.now) + rest)
         return (
             time if estimate is None else max(time, self.service.times[index][step] + estimate[0])
         )

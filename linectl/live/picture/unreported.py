@@ -6,7 +6,7 @@ goes first, it moves at its planned time, once the trains planned ahead of it ha
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
-from linectl.live.facts.state import OUTSIDE, Mark, Shut
+from linectl.live.facts.state import OUTSIDE, Mark, Shut, planned_end
 from linectl.live.picture.stretches import is_loop, place_of, room, step_at, stretch
 from linectl.live.picture.traffic import ASSUMED, Traffic
 from linectl.model import PlannedStop
@@ -30,7 +30,9 @@ class Expectation:
         self._unheard = list(self._unheard_moves()) if silent else []
         self._tied = {wait.leaving for wait in traffic.case.ties.waits}
         self._tied.update(follow.second for follow in traffic.case.ties.follows)
-        self._tied.update(call for call, _ in traffic.case.ties.holds)
+        holds = sorted(traffic.case.ties.holds, key=lambda each: each[1].until)
+        self._held = {call: hold.until for call, hold in holds}
+        self._tied.update(self._held)
 
     def run_on(self, held: Collection[int] = ()) -> dict[int, Mark]:
         """Move the trains through silent stations. Return how far the plan's choices took each."""
@@ -61,7 +63,12 @@ class Expectation:
         for index in self.due():
             step, planned = traffic.steps[index] + 1, self.planned(index, traffic.steps[index] + 1)
             known = any(mark.step == step for mark in traffic.trains[index].owed)
-            if planned is None or self._is_silent(index, step) or known:
+            if (
+                planned is None
+                or self._is_silent(index, step)
+                or known
+                or traffic.has_failed(index)
+            ):
                 continue
             time = max(planned, self._ready(index), traffic.service.times[index][step])
             if time < (traffic.now or 0) and self._is_free(None, index, True):
@@ -78,7 +85,6 @@ class Expectation:
             for index, rows in enumerate(self._rows)
             if traffic.steps[index] > OUTSIDE or (rows and rows[0].arrival < now)
             if traffic.steps[index] < traffic.last(index) and traffic.is_running(index)
-            if not traffic.has_failed(index)
         ]
 
     def _silent_move(self, index: int) -> tuple[int, int, bool] | None:
@@ -133,10 +139,15 @@ class Expectation:
 
     def _ready(self, index: int) -> int:
         traffic, step = self._traffic, self._traffic.steps[index] + 1
+        failure = traffic.trains[index].failure
         if not step:
-            return traffic.entry(index)
+            entry = traffic.entry(index)
+            if failure and failure.start < entry:
+                return max(entry, planned_end(failure, traffic.now))
+            return entry
         loss = 0 if step % 2 else traffic.loss(index)
-        return traffic.ready(index, step, traffic.time(index)) + loss
+        time = traffic.ready(index, step, traffic.time(index)) + loss
+        return max(time, self._held.get(Call(index, step // 2), time)) if step % 2 else time
 
     def _is_timed(self, index: int, step: int, time: int) -> bool:
         """Whether only the plan can say when a train makes a step."""
