@@ -6,6 +6,7 @@ event to another, and costs never fall as times rise. For fixed orders, the earl
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
+from math import inf
 from typing import NamedTuple
 
 from attrs import Factory, define, frozen
@@ -77,10 +78,11 @@ class Costs:
     curves: list[tuple[float, Curve]] = Factory(list)  # weight and curve
 
     def total(self, times: Sequence[int]) -> float:
-        total = 0.0
+        total, free = 0.0, [curve[0].after if curve else inf for _, curve in self.curves]
         for event, due, index in zip(self.event, self.due, self.curve, strict=True):
-            weight, curve = self.curves[index]
-            total += weight * curve_cost(curve, times[event] - due)
+            if (delay := times[event] - due) > free[index]:
+                weight, curve = self.curves[index]
+                total += weight * curve_cost(curve, delay)
         return total
 
 

@@ -42,7 +42,8 @@ class Translation(Events):
         ):
             if index in cancelled:
                 continue
-            stops, signals = [], list[tuple[int, ...]]()
+            stops = []
+            signals: list[tuple[int, ...]] = []
             for visit, event in zip(route.visits, arrivals, strict=True):
                 station, use = visit[0], stay[event]
                 ids = track_ids[station]

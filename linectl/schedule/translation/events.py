@@ -1,7 +1,7 @@
 """Each train as a job: its events, the uses between them, and its costs."""
 
 from collections.abc import Sequence
-from itertools import accumulate, compress, count
+from itertools import accumulate, compress, count, islice
 
 from linectl.model import Case, Route
 from linectl.model.ties import Call
@@ -75,34 +75,52 @@ class Events:
         self.stay.append(-1)
 
     def _add_events(self, route: Route, holds: dict[int, int]) -> None:
-        problem, time, now, line = self.problem, route.entry, self.case.now, self.case.line
-        earliest, gap, arrivals, signalled = problem.earliest, problem.gap, [], line.signals
+        problem, time, line = self.problem, route.entry, self.case.line
+        first = len(problem.earliest)
+        times: list[int] = []
+        gaps: list[int] = []
         fixed = 0 if route.train.position is None else 2 if route.on_link else 1
-        for event in range(len(earliest), len(earliest) + fixed):
+        for event in range(first, first + fixed):
             problem.latest[event] = time
+        now = time if self.case.now is None else self.case.now
+        deadlines = {}
         for index, (_, _, _, release, dwell, run, _, _, _, not_after) in enumerate(route.visits):
-            arrivals.append(len(earliest))
-            if not_after is not None:
-                problem.latest[len(earliest)] = not_after
-            earliest.append(time)
+            arrival = time
             time += dwell
             if release is not None and release > time:
                 time = release
             if holds and holds.get(index, time) > time:
                 time = holds[index]
-            if now is not None and now > time and (index or fixed < 2):
+            if now > time and (index or fixed < 2):
                 time = now
-            earliest.append(time)
-            if signalled and index + 1 < len(route.visits):
-                runs = line.block_runs(route.link(index), run)
-                earliest += [time + passed for passed in accumulate(runs[:-1])]
-                gap += dwell, *runs
-            else:
-                gap += dwell, run
+            times += arrival, time
+            gaps += dwell, run
             time += run
-            if now is not None and now > time:
+            if now > time:
                 time = now
+            if not_after is not None:
+                deadlines[index] = not_after
+        arrivals: Sequence[int] = range(first, first + len(times), 2)
+        if line.signals:
+            arrivals = self._add_with_signals(route, times, gaps)
+        else:
+            problem.earliest += times
+            problem.gap += gaps
+        for index, not_after in deadlines.items():
+            problem.latest[arrivals[index]] = not_after
         self.arrivals.append(arrivals)
+
+    def _add_with_signals(self, route: Route, times: list[int], gaps: list[int]) -> list[int]:
+        """Add a route's events with those of its signals between them, and return its arrivals."""
+        earliest, arrivals = self.problem.earliest, []
+        for at, visit in enumerate(route.visits):
+            runs = [visit.run]
+            if at + 1 < len(route.visits):
+                runs = self.case.line.block_runs(route.link(at), visit.run)
+            arrivals.append(len(earliest))
+            earliest += times[2 * at], *accumulate(runs[:-1], initial=times[2 * at + 1])
+            self.problem.gap += gaps[2 * at], *runs
+        return arrivals
 
     def _add_uses(self, route: Route, turned: bool) -> None:
         """Add a use from each event to the next: a station track, a block, ..., a station track."""
@@ -114,7 +132,8 @@ class Events:
         resources, releases = (way[start : start + len(events)] for way in (resources, releases))
         held = [*map(capacity.__getitem__, resources)]  # an unlimited station is not held
         numbers = count(len(uses))
-        self.stay += [-1] * skip + [next(numbers) if tracks else -1 for tracks in held] + [-1]
+        stays = [next(numbers) if tracks else -1 for tracks in held] if 0 in held else numbers
+        self.stay += *[-1] * skip, *islice(stays, len(held)), -1
         uses.resource += compress(resources, held)
         uses.start += compress(events, held)
         uses.end += compress(count(events.start + 1), held)
