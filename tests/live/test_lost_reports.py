@@ -115,3 +115,19 @@ def test_a_deadlock_that_may_be_a_late_report_says_so_and_has_no_price():
     assert update.notes[0].endswith("arrival of down has just fallen due: a report may be late.")
     assert "may be late" not in dispatcher.report(clock(1200)).notes[0]
     assert "blocked" not in codes(dispatcher.report(departed("one", "B", 1005)))
+
+
+def test_a_presumed_train_that_was_never_heard_of_does_not_come_back():
+    trains = [train("up", "AB", 0, run=1000), train("down", "BA", 1000, run=1000)]
+    dispatcher = Dispatcher(Case(line(2, 2), trains), reporting="loops")
+    for report in departed("down", "B", 1010), clock(1100), clock(1200):
+        update = dispatcher.report(report)
+        assert ([each.id for each in update.plan.trains], codes(update)) == (["down"], ["presumed"])
+
+
+@pytest.mark.parametrize(("reporting", "presumed"), [("loops", True), ("A,C", False)])
+def test_a_follower_points_to_a_departure_unless_the_next_loop_is_silent(reporting, presumed):
+    trains = [train("first", "ABC", 0, run=1000), train("second", "ABC", 1000, run=1000)]
+    dispatcher = Dispatcher(Case(line(2, 2, 2), trains), reporting=reporting)
+    update = dispatcher.report(arrived("first", "A", 0), departed("second", "A", 1010))
+    assert ("presumed" in codes(update)) == presumed

@@ -7,12 +7,13 @@ further on, and its track is kept while an opposing train runs towards it.
 """
 
 from collections.abc import Collection, Iterator
+from itertools import takewhile
 from typing import NamedTuple
 
 from linectl.live.codes import Notice
 from linectl.live.facts.state import Mark, Place
 from linectl.live.facts.timetable import station_words
-from linectl.live.picture.stretches import place_of, step_at, stretch
+from linectl.live.picture.stretches import is_loop, place_of, step_at, stretch
 from linectl.live.picture.traffic import Traffic
 from linectl.live.picture.unreported import Expectation
 
@@ -103,6 +104,9 @@ class Presumption:
             return None
         if (mark := self._due(index, step)) is None or mark.time >= now:
             return None
+        onward = (visit.station for visit in self._routes[index].visits[step // 2 + 1 :])
+        if any(is_loop(self._line, at) for at in takewhile(self._silent.__contains__, onward)):
+            return None  # its moves there would be guesses built on a guess
         wait = grace(traffic, self._silent, index, mark)
         if not wait.final and now > wait.until:
             return None

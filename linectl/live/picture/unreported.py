@@ -83,7 +83,9 @@ class Expectation:
         return [
             index
             for index, rows in enumerate(self._rows)
-            if traffic.steps[index] > OUTSIDE or (rows and rows[0].arrival < now)
+            if traffic.steps[index] > OUTSIDE
+            or traffic.trains[index].presumed
+            or (rows and rows[0].arrival < now)
             if traffic.steps[index] < traffic.last(index) and traffic.is_running(index)
         ]
 
