@@ -21,8 +21,9 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 import linectl
 from tests.support.data import DATA, assert_outside_check, table
 
-SETS = ["traps/", "snapshots/", "lengths/", "published/", "displib/nor"]
+SETS = ["traps/", "snapshots/", "lengths/", "published/", "signalled/", "displib/nor"]
 NO_PLAN = float("inf")
+ROUNDING = 0.005  # of values that are given to two places
 
 
 class Reference(NamedTuple):
@@ -44,6 +45,10 @@ def references() -> Iterator[Reference]:
     for row in table("published/results.csv"):
         shown = " to ".join(dict.fromkeys([row["lower"], row["upper"]]))
         yield Reference(f"published/{row['case']}", shown, float(row["lower"]), float(row["upper"]))
+    for row in table("signalled/bounds.csv"):
+        least, most = float(row["lower"]), float(row["upper"] or NO_PLAN)
+        shown = " to ".join(dict.fromkeys([row["lower"], row["upper"] or "unknown"]))
+        yield Reference(f"signalled/{row['case']}", shown, least - ROUNDING, most + ROUNDING)
     for row in table("displib/best-known.csv"):
         best = row["best_known"]
         yield Reference(f"displib/{row['case']}", f"at most {best}", 0, float(best))

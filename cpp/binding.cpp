@@ -116,6 +116,7 @@ nb::tuple search(nb::handle source, nb::handle routes, const std::vector<RealCur
     return cost < kInfinity ? std::optional(static_cast<double>(cost) / scale) : std::nullopt;
   };
   Options options{seconds, threads, seed, {}, {}};
+  options.listened = !on_schedule.is_none() || !on_progress.is_none();
   for (const auto& time : hint) options.hint.push_back(time.value_or(kNoGuide));
 
   bool interrupted = false;

@@ -5,7 +5,7 @@
 #include <memory>
 #include <mutex>
 
-#include "problem.hpp"
+#include "lemmas.hpp"
 
 namespace linectl {
 
@@ -49,6 +49,9 @@ class Board {
   bool solved() const { return bound_ >= cost_; }
 
   std::atomic<bool> stop{false};
+  std::atomic<Value> cutoff{-1};   // that the ladder's top rung is being solved under
+  std::atomic<Value> climbed{-1};  // the last bound that came from the ladder
+  Lemmas lemmas;
 
  private:
   mutable std::mutex mutex_;

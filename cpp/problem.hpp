@@ -40,18 +40,23 @@ struct Curve {
   };
   std::vector<Piece> pieces;
   Value cap = 0;
+  Value free = kInfinity;  // no cost up to this delay
+  Piece last{};
 
   void add(Value after, Value slope, Value jump) {
     const Value base = std::min(cap, at(after) + jump);
-    pieces.push_back({after, base, slope, slope ? (cap - base) / slope : kInfinity});
+    last = pieces.emplace_back(Piece{after, base, slope, slope ? (cap - base) / slope : kInfinity});
+    free = pieces[0].after;
   }
 
   Value at(Value delay) const {
-    for (auto piece = pieces.rbegin(); piece != pieces.rend(); ++piece) {
-      const Value late = delay - piece->after;
-      if (late > 0) return late > piece->reach ? cap : piece->base + piece->slope * late;
+    if (delay <= free) return 0;
+    const Piece* piece = &last;
+    if (delay <= last.after) {
+      for (piece = pieces.data(); piece[1].after < delay;) ++piece;
     }
-    return 0;
+    const Value late = delay - piece->after;
+    return late > piece->reach ? cap : piece->base + piece->slope * late;
   }
 
   // The least delay that costs `cost` (positive) or more, or kInfinity.
@@ -227,6 +232,11 @@ struct Problem {
     double total = 0;
     for (int job = 1; job < jobs(); ++job) total += static_cast<double>(offset[last(job)]);
     return total / jobs();
+  }
+
+  // Twice the time half way through a job that runs alone.
+  Value middle(int job) const {
+    return 2 * entry[job] + earliest[last(job)] - earliest[first[job]];
   }
 
   // Every job but the origin's, by rising earliest start.

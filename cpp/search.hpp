@@ -17,6 +17,7 @@ struct Options {
   // Called on the caller's thread after each better schedule and every 50 ms. False ends the
   // search.
   std::function<bool(const Board&)> report;
+  bool listened = true;  // whether anyone wants a schedule before the search ends
 };
 
 struct Statistics {
@@ -32,14 +33,19 @@ class Search {
   void run() {
     const Poll poll = [this] { watch(); };
     try {
-      start(poll);
+      pending_ = !options_.listened && options_.hint.empty() && problem_.events() < kSmall;
+      if (!pending_) start(poll);
       const auto role = options_.threads > 1 ? Worker::kLead : Worker::kAlone;
       lead_.emplace(problem_, board, role, options_.seed, poll).run();
     } catch (const Stopped&) {
     }
     join();
     if (failure_) std::rethrow_exception(failure_);
-    if (lead_) statistics = {lead_->solver().nodes, lead_->solver().engine.failures};
+    const auto add = [&](const Solver& solver) {
+      statistics.nodes += solver.nodes;
+      statistics.dead_ends += solver.engine.failures;
+    };
+    if (lead_) lead_->for_each_solver(add);
   }
 
   Board board;
@@ -50,6 +56,9 @@ class Search {
 
   static constexpr double kSolo = 0.01;   // seconds before more threads start; most proofs are over
   static constexpr double kGrace = 0.25;  // seconds past the limit, while there is no schedule
+
+  // Most small problems are proved in a few polls, about as soon as a first schedule would be made.
+  static constexpr int kSmall = 20'000, kBrief = 1000;  // events and polls
 
   void start(const Poll& poll) {
     if (!options_.hint.empty()) {
@@ -62,9 +71,14 @@ class Search {
   // The caller's thread keeps the clock, and reports.
   void watch() {
     if (board.stop || board.solved()) throw Stopped{};
+    if (pending_ && ++waited_ > kBrief) {
+      pending_ = false;
+      start([this] { watch(); });
+    }
     const bool better = board.cost() < reported_cost_;
     if (!better && ++polls_ % 8) return;
     const double now = std::chrono::duration<double>(Clock::now() - started_).count();
+    if (now > options_.seconds) waited_ = kBrief;
     if (now > options_.seconds + (board.cost() == kInfinity ? kGrace : 0)) throw Stopped{};
     while (now > kSolo && count(helpers_) + 1 < options_.threads) {
       helpers_.emplace_back([this, k = count(helpers_) + 1] { help(k); });
@@ -101,6 +115,8 @@ class Search {
   std::vector<std::thread> helpers_;
   std::exception_ptr failure_;
   unsigned polls_ = 0;
+  bool pending_ = false;  // the first schedule
+  int waited_ = 0;
   double reported_at_ = 0;
   Value reported_cost_ = kInfinity;
 };

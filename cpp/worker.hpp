@@ -2,6 +2,7 @@
 #pragma once
 
 #include "heuristics/improver.hpp"
+#include "proof/ladder.hpp"
 #include "proof/prover.hpp"
 
 namespace linectl {
@@ -14,7 +15,7 @@ class Worker {
   // The lead worker joins groups backwards in time: the solver branches forwards, so what it has
   // yet to decide is mostly a group whose optimum it knows. That suits one dense knot. The others
   // join small groups that clash most, which suits a long day and gives better bounds on the way.
-  // In a jam no part says much about the whole, so the lead also presses on all jobs at once.
+  // In a jam no part says much about the whole, so the lead also climbs a ladder of bounds.
   enum Role { kAlone, kLead, kHelper };
 
   Worker(const Problem& problem, Board& board, Role role, std::uint64_t seed, const Poll& poll)
@@ -24,35 +25,49 @@ class Worker {
         poll_(poll),
         random_(seed),
         improver_(problem, board, seed, poll),
-        prover_(problem, board, [this] { take_turns(); }) {}
+        prover_(problem, board, turns_) {}
 
   // Runs until the board is solved, or the poll throws.
   void run() {
     enum Track { kBackwards, kVaried, kWhole };
     const double own = role_ != kHelper;
-    Shares shares({{own * 1}, {(role_ == kLead ? 0.25 : 1) * 1}, {own * 0.25, 2e6}}, 20);
+    Shares shares({{own * 1}, {(role_ == kLead ? 0.25 : 1) * 1}, {1.0, 2e6}}, 8);
     double patience[] = {300'000, 300'000, 1'000'000};
     for (int round = 0; !board_.solved(); poll_()) {
       const int track = shares.next();
-      const std::int64_t before = prover_.work(),
-                         limit = static_cast<std::int64_t>(patience[track]);
+      const std::int64_t before = work(), limit = static_cast<std::int64_t>(patience[track]);
       if (track == kWhole) {
-        prover_.press(limit);
+        ladder().climb(limit);
       } else {
         prover_.attempt(
             track == kBackwards || !round++ ? JoinOrder{track == kBackwards} : random_order(),
             limit);
       }
-      const bool close = track == kVaried && board_.bound() > board_.cost() - board_.cost() / 32;
-      shares.charge(track, (prover_.work() - before) / (close ? 4 : 1),
-                    track == kWhole && prover_.leads() ? 1 : 0);
+      // Near the optimum, what is left is mostly a few knots, which the right groups keep apart.
+      const bool climbing = board_.climbed >= board_.bound();
+      const bool close = !climbing && board_.bound() > board_.cost() - board_.cost() / 32;
+      const std::int64_t quarters = !close || track == kBackwards ? 4 : track == kVaried ? 1 : 32;
+      shares.charge(track, (work() - before) * quarters / 4, track == kWhole && climbing);
       patience[track] = std::min(patience[track] * (track == kBackwards ? 3 : 1.3), 1e15);
     }
   }
 
-  const Solver& solver() const { return prover_.solver; }
+  template <class Visit>
+  void for_each_solver(Visit visit) const {
+    visit(prover_.solver);
+    if (ladder_) visit(ladder_->solver());
+  }
 
  private:
+  std::int64_t work() const { return prover_.work() + (ladder_ ? ladder_->solver().work() : 0); }
+
+  Ladder& ladder() {
+    const auto seat = role_ == kAlone  ? Ladder::kAlone
+                      : role_ == kLead ? Ladder::kFirst
+                                       : Ladder::kOther;
+    return ladder_ ? *ladder_ : ladder_.emplace(problem_, board_, seat, turns_);
+  }
+
   JoinOrder random_order() {
     const double size = random_.between(1, 5), lateness = std::max(0.0, random_.between(-1, 2));
     return {false, size, lateness / (problem_.mean_duration() + 1)};
@@ -60,19 +75,18 @@ class Worker {
 
   // Of the improver's work to the prover's. It is more while the proof is far off.
   double share() const {
-    const bool far =
-        prover_.work() > 3'000'000 && board_.bound() < board_.cost() - board_.cost() / 5;
+    const bool far = work() > 3'000'000 && board_.bound() < board_.cost() - board_.cost() / 4;
     const double usual = role_ == kLead ? 0 : role_ == kAlone ? 0.5 : 2;
     const double idle = improver_.idleness();
-    if (role_ == kHelper) return far ? 6 : std::max(usual / (1 + idle * idle / 4), 0.4);
+    if (role_ == kHelper) return std::max((far ? 6 : usual) / (1 + idle * idle), far ? 1.5 : 0.15);
     return std::max((far ? 2 : usual) / (1 + 4 * idle * idle), usual / 5);
   }
 
   void take_turns() {
     poll_();
-    const std::int64_t work = prover_.work();
-    if (work < shared_ + 2'000) return;
-    allowance_ += share() * static_cast<double>(work - std::exchange(shared_, work));
+    const std::int64_t done = work();
+    if (done < shared_ + 2'000) return;
+    allowance_ += share() * static_cast<double>(done - std::exchange(shared_, done));
     for (; static_cast<double>(improver_.work) < allowance_; poll_()) improver_.step();
   }
 
@@ -80,9 +94,11 @@ class Worker {
   Board& board_;
   const Role role_;
   Poll poll_;
+  const Poll turns_ = [this] { take_turns(); };
   Random random_;
   Improver improver_;
   Prover prover_;
+  std::optional<Ladder> ladder_;
   std::int64_t shared_ = 0;  // the prover's work for which the improver has had its share
   double allowance_ = role_ == kHelper ? 2 * kHeadStart : -kHeadStart;
 };

@@ -49,6 +49,21 @@ class Engine {
     consistent_ = consistent_ && bounds.raise(literal, {}) && propagate();
   }
 
+  // At the root: take over a true clause.
+  void adopt(std::vector<Literal> clause) {
+    const auto holds = [&](Literal literal) { return bounds.holds(literal); };
+    if (!consistent_ || std::any_of(clause.begin(), clause.end(), holds)) return;
+    clause.erase(
+        std::remove_if(clause.begin(), clause.end(), [&](Literal l) { return bounds.fails(l); }),
+        clause.end());
+    std::sort(clause.begin(), clause.end(), [](Literal a, Literal b) { return a.var > b.var; });
+    const auto same = [](Literal a, Literal b) { return a.var / 2 == b.var / 2; };
+    if (std::adjacent_find(clause.begin(), clause.end(), same) != clause.end()) return;
+    if (count(clause) == 1) return assert_at_root(clause[0]);
+    if (clause.empty()) return void(consistent_ = false);
+    clauses_.add(clause, count(clause));
+  }
+
   // Open a level, and learn nothing. After false, the caller must backtrack.
   bool assume(Literal literal) {
     bounds.open_level();
@@ -82,7 +97,6 @@ class Engine {
       ++work_;
       if (network_.is_time(entry.var)) return note_move(entry.var);
       if (router.is_flag(entry.var)) router.note_change(entry.var);
-      network_.undo(entry.var);
     });
     network_.rewind();
     router.rewind();
@@ -127,6 +141,8 @@ class Engine {
   Router router;
   Activity activity;
   std::int64_t failures = 0;
+  int noting = 0;  // learned clauses of up to this many literals are noted
+  std::vector<std::vector<Literal>> noted;
 
  private:
   static Bounds with_times(const Problem& problem) {
@@ -260,6 +276,7 @@ class Engine {
       clause.push_back(~literal);
     }
     for (Literal literal : clause) kept_[negative(literal.var)] = kUnseen;
+    if (count(clause) <= noting) noted.push_back(clause);
     imply(clause);
   }
 

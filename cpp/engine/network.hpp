@@ -9,11 +9,18 @@ namespace linectl {
 class Network {
  public:
   Network(const Problem& problem, Bounds& bounds)
-      : bounds_(bounds), time_vars_(2 * problem.events()), along_(time_vars_, kNone) {
-    edges_.resize(time_vars_);
+      : bounds_(bounds),
+        time_vars_(2 * problem.events()),
+        nodes_(time_vars_),
+        leads_(problem.jobs()) {
+    const auto free = std::count(problem.latest.begin(), problem.latest.end(), kInfinity);
+    backwards_ = !problem.routes.legs.empty() || 4 * free < 3 * problem.events();
     for (int event = 0; event < problem.events(); ++event) {
-      if (event == problem.last(problem.job_of[event])) continue;
-      along_[time_var(event)] = along_[negative(time_var(event + 1))] = problem.gap[event];
+      Node &forwards = nodes_[time_var(event)], &backwards = nodes_[negative(time_var(event))];
+      const int job = forwards.job = backwards.job = problem.job_of[event];
+      backwards.offset = -(forwards.offset = problem.offset[event]);
+      forwards.ends = event == problem.last(job);
+      backwards.ends = event == problem.first[job];
     }
   }
 
@@ -22,11 +29,10 @@ class Network {
   // The arc holds whenever the Boolean `guard` does, which must not have been seen to hold yet.
   void add(Var guard, Arc arc) {
     guarded_.resize(bounds_.variables() - time_vars_);
-    Guarded& group = guarded(guard);
+    guarded(guard).push_back(arc);
     const Var tail = time_var(arc.tail), head = time_var(arc.head);
-    edges_[tail].push_back({head, guard, count(group.arcs), arc.gap});
-    edges_[negative(head)].push_back({negative(tail), guard, count(group.arcs), arc.gap});
-    group.arcs.push_back(arc);
+    nodes_[tail].all.push_back({head, guard, arc.gap});
+    nodes_[negative(head)].all.push_back({negative(tail), guard, arc.gap});
   }
 
   bool propagate() {
@@ -44,47 +50,74 @@ class Network {
 
   // The first head of a guard's arcs, or -1 if it has none.
   int first_held(Var var) const {
-    if (!guards(var) || guarded_[var - time_vars_].arcs.empty()) return -1;
-    const std::vector<Arc>& arcs = guarded_[var - time_vars_].arcs;
+    if (!guards(var) || guarded_[var - time_vars_].empty()) return -1;
+    const std::vector<Arc>& arcs = guarded_[var - time_vars_];
     return std::min_element(arcs.begin(), arcs.end(), [](Arc a, Arc b) { return a.head < b.head; })
         ->head;
   }
 
-  void undo(Var var) {
-    if (guards(var)) guarded(var).active = 0;
-  }
-
+  // After the bounds have gone back.
   void rewind() {
     head_ = std::min(head_, bounds_.size());
     waiting_.clear();
+    for (; !live_.empty() && !bounds_.holds(truth(live_.back().guard)); live_.pop_back()) {
+      nodes_[live_.back().from].live = live_.back().next;
+    }
   }
 
  private:
-  static constexpr Value kNone = -1;
-
   struct Edge {
     Var to, guard;
-    int rank;  // among its guard's arcs
     Value gap;
   };
-  struct Guarded {
-    std::vector<Arc> arcs;
-    int active = 0;
+  // Those of one node form a list. They go off in the reverse order of coming on.
+  struct LiveEdge {
+    Var from, to, guard;
+    int next;
+    Value gap;
+  };
+  struct Node {
+    Value offset;  // in its job
+    int job, live = -1;
+    bool ends;  // its job
+    std::vector<Edge> all;
+  };
+  // In the run numbered `run`, a job was pushed at `var`, and will follow from there by itself.
+  struct Lead {
+    std::int64_t run = 0;
+    Value start;
+    Var var;
   };
 
   bool guards(Var var) const { return var >= time_vars_ && var - time_vars_ < count(guarded_); }
-  Guarded& guarded(Var guard) { return guarded_[guard - time_vars_]; }
+  std::vector<Arc>& guarded(Var guard) { return guarded_[guard - time_vars_]; }
+
+  void make_live(Var from, Var to, Var guard, Value gap) {
+    live_.push_back({from, to, guard, std::exchange(nodes_[from].live, count(live_)), gap});
+  }
 
   // Arcs join one at a time, on settled times: then any cycle comes back to the new arc's tail.
+  // The most broken one goes first, as that mends most of the others.
   bool switch_on(Var guard) {
-    Guarded& group = guarded(guard);
-    for (const Arc& arc : group.arcs) {
-      ++group.active;
+    const std::vector<Arc>& arcs = guarded(guard);
+    const auto slack = [&](const Arc& arc) {
+      return bounds_.low(time_var(arc.head)) - bounds_.low(time_var(arc.tail)) - arc.gap;
+    };
+    const auto join = [&](const Arc& arc) {
       const Var tail = time_var(arc.tail), head = time_var(arc.head);
-      if (!push(tail, head, arc.gap, guard, tail) || !spread(tail)) return false;
+      make_live(tail, head, guard, arc.gap);
+      return slack(arc) >= 0 || (push(tail, head, arc.gap, guard, tail) && spread(tail));
+    };
+    const Arc* worst = &arcs[0];
+    for (const Arc& arc : arcs) worst = slack(arc) < slack(*worst) ? &arc : worst;
+    if (!join(*worst)) return false;
+    for (const Arc& arc : arcs) {
+      if (&arc != worst && !join(arc)) return false;
     }
-    for (const Arc& arc : group.arcs) {
+    if (!backwards_) return true;
+    for (const Arc& arc : arcs) {
       const Var tail = negative(time_var(arc.tail)), head = negative(time_var(arc.head));
+      make_live(head, tail, guard, arc.gap);
       if (bounds_.low(head) > -kInfinity && !push(head, tail, arc.gap, guard, -1)) return false;
     }
     return true;
@@ -96,7 +129,7 @@ class Network {
       for (; head_ < bounds_.size(); ++head_) {
         const Bounds::Entry& entry = bounds_[head_];
         if (!is_time(entry.var)) {
-          if (guards(entry.var) && !guarded(entry.var).arcs.empty()) waiting_.push_back(entry.var);
+          if (guards(entry.var) && !guarded(entry.var).empty()) waiting_.push_back(entry.var);
         } else if (entry.reason.kind != Reason::kEdge || entry.reason.b >= 0) {
           rises_.emplace_back(entry.value - entry.before, head_);
           std::push_heap(rises_.begin(), rises_.end());
@@ -113,22 +146,31 @@ class Network {
 
   // Along a job, for as long as its times rise.
   bool run_on(Var from, Var source) {
+    ++runs_;
     for (const int step = from & 1 ? -2 : 2; relax(from, source); from += step) {
-      if (along_[from] == kNone) return true;
-      const int before = bounds_.size();
-      if (!push(from, from + step, along_[from], -1, source)) return false;
-      if (bounds_.size() == before) return true;
+      if (nodes_[from].ends) return true;
+      const Value gap = nodes_[from + step].offset - nodes_[from].offset;
+      if (bounds_.low(from) + gap <= bounds_.low(from + step)) return true;
+      if (!push(from, from + step, gap, -1, source)) return false;
     }
     return false;
   }
 
   bool relax(Var from, Var source) {
     const Value low = bounds_.low(from);
-    for (const Edge& edge : edges_[from]) {
+    for (int index = nodes_[from].live; index >= 0; index = live_[index].next) {
+      const LiveEdge& edge = live_[index];
       if (low + edge.gap <= bounds_.low(edge.to)) continue;
-      if (guarded(edge.guard).active > edge.rank) {
-        if (!push(from, edge.to, edge.gap, edge.guard, source)) return false;
-      } else if (low + edge.gap > bounds_.high(edge.to) && !bounds_.holds(truth(edge.guard))) {
+      Lead& lead = leads_[nodes_[edge.to].job];
+      const Value start = low + edge.gap - nodes_[edge.to].offset;
+      if (lead.run == runs_ && start <= lead.start &&
+          (from & 1 ? edge.to < lead.var : edge.to > lead.var))
+        continue;
+      lead = {runs_, start, edge.to};
+      if (!push(from, edge.to, edge.gap, edge.guard, source)) return false;
+    }
+    for (const Edge& edge : nodes_[from].all) {
+      if (low + edge.gap > bounds_.high(edge.to) && !bounds_.holds(truth(edge.guard))) {
         bounds_.raise(~truth(edge.guard), {Reason::kBlocked, from, negative(edge.to), edge.gap});
       }
     }
@@ -151,12 +193,16 @@ class Network {
 
   Bounds& bounds_;
   const Var time_vars_;
-  std::vector<Value> along_;  // by time Var: the gap to its neighbour in the job
-  std::vector<std::vector<Edge>> edges_;
-  std::vector<Guarded> guarded_;              // by Var past the times
+  std::vector<Node> nodes_;  // by time Var
+  std::vector<LiveEdge> live_;
+  std::vector<Lead> leads_;  // by job
+  std::int64_t runs_ = 0;
+  std::vector<std::vector<Arc>> guarded_;     // by Var past the times
   std::vector<Var> waiting_;                  // true Booleans whose arcs are not on yet
   std::vector<std::pair<Value, int>> rises_;  // a heap of sizes and trail positions
   int head_ = 0;
+  // Whether latest times pass from job to job. That only pays with routes, or with many deadlines.
+  bool backwards_;
 };
 
 }  // namespace linectl

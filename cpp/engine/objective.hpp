@@ -27,6 +27,8 @@ class Objective {
 
   Var of_job(int job) const { return first_ + 2 * job; }
 
+  Var end_of_jobs() const { return of_job(problem_.jobs()); }  // later ones are made on the way
+
   // A variable that is at least `one` + `other`, while it is in focus.
   Var sum(Var one, Var other) {
     Var& total = totals_[std::minmax(one, other)];

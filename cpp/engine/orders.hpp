@@ -2,10 +2,10 @@
 #pragma once
 
 #include <optional>
-#include <unordered_map>
 
 #include "engine/engine.hpp"
 #include "engine/likeness.hpp"
+#include "engine/order_map.hpp"
 
 namespace linectl {
 
@@ -22,8 +22,10 @@ class Orders {
     }
   }
 
-  // Before any order is made: rule out the overtaking that cannot pay. Some optimum remains.
+  // Rule out the overtaking that cannot pay, from now on. Some optimum remains.
   void keep_like_jobs_in_order() {
+    if (likeness_) return;
+    engine_.backtrack(0);
     likeness_.emplace(problem_);
     const Var always = engine_.add_boolean();
     likeness_->for_each_queue([&](int leader, int other) {
@@ -51,36 +53,36 @@ class Orders {
   Var find(Arc arc, int one, int other) const {
     if (problem_.is_routing(arc))
       return arc.head == kOrigin ? negative(time_var(arc.tail)) : time_var(arc.head);
-    if (one >= 0 && move_to_link(one, other)) {
-      const auto found = by_pair_.find(key(one, other));
-      return found == by_pair_.end() ? -1 : found->second;
-    }
-    const auto [begin, end] = by_arc_.equal_range(key(arc.tail, arc.head));
-    for (auto it = begin; it != end; ++it) {
-      if (it->second.first == arc.gap) return it->second.second;
-    }
-    return -1;
+    return one >= 0 && move_to_link(one, other) ? by_pair_.find({one, other, 0})
+                                                : by_arc_.find(arc);
+  }
+
+  // The way out that a Boolean was made for, if it is one of these.
+  struct Meaning {
+    Arc arc;
+    int one, other;
+  };
+  const Meaning* meaning(Var order) const {
+    const auto at = std::lower_bound(made_.begin(), made_.end(), order);
+    return at != made_.end() && *at == order ? &meanings_[at - made_.begin()] : nullptr;
   }
 
   Var get(Arc arc, int one, int other) {
     if (const Var known = find(arc, one, other); known >= 0) return known;
-    const Var order = engine_.add_boolean();
+    const Var order = made_.emplace_back(engine_.add_boolean());
+    meanings_.push_back({arc, one, other});
     if (one >= 0 && move_to_link(one, other)) {
       order_section(order, one, other);
       return order;
     }
     engine_.add_arc(order, arc);
     engine_.add_arc(negative(order), {arc.head, arc.tail, 1 - arc.gap});
-    by_arc_.insert({key(arc.tail, arc.head), {arc.gap, order}});
+    by_arc_.add(arc, order);
     return order;
   }
 
  private:
   using Pair = std::pair<int, int>;
-
-  static std::uint64_t key(int one, int other) {
-    return static_cast<std::uint64_t>(one) << 32 | static_cast<std::uint32_t>(other);
-  }
 
   const Use& use(int index) const { return problem_.uses[index]; }
   int job(int event) const { return problem_.job_of[event]; }
@@ -158,7 +160,7 @@ class Orders {
   // Two jobs keep their order over a run of one-track resources, so one Boolean serves for all.
   void order_section(Var order, int one, int other) {
     section_ = {{one, other}};
-    by_pair_[key(one, other)] = order;
+    by_pair_.add({one, other, 0}, order);
     bool queued = false;
     for (int i = 0; i < count(section_); ++i) {
       const auto [a, b] = section_[i];
@@ -167,18 +169,18 @@ class Orders {
         const int both = std::min(likeness_->reach(first, second), likeness_->reach(second, first));
         if ((queued = to_go(a) <= both)) {
           for_each_like_link(first, second, both, 0, [&](int c, int d) {
-            if (by_pair_.emplace(key(c, d), order).second) section_.emplace_back(c, d);
+            if (by_pair_.add({c, d, 0}, order)) section_.emplace_back(c, d);
           });
         }
       }
-      by_pair_[key(b, a)] = negative(order);
+      by_pair_.add({b, a, 0}, negative(order));
       find_touching(a, mine_);
       find_touching(b, theirs_);
       for (int c : mine_) {
         for (int d : theirs_) {
           if (use(c).resource != use(d).resource) continue;
           const bool can_swap = gap(a, b) + gap(d, c) <= 0 || gap(b, a) + gap(c, d) <= 0;
-          if (!can_swap && by_pair_.emplace(key(c, d), order).second) section_.emplace_back(c, d);
+          if (!can_swap && by_pair_.add({c, d, 0}, order)) section_.emplace_back(c, d);
         }
       }
     }
@@ -225,12 +227,12 @@ class Orders {
 
   const Problem& problem_;
   Engine& engine_;
-  std::unordered_map<std::uint64_t, Var> by_pair_;
-  std::unordered_multimap<std::uint64_t, std::pair<Value, Var>>
-      by_arc_;  // by events: gap and order
+  OrderMap by_pair_, by_arc_;  // by two uses, and by an arc
   std::vector<int> next_,
       previous_;  // by link: the one that its job takes just after it, and before
   std::optional<Likeness> likeness_;
+  std::vector<Var> made_;
+  std::vector<Meaning> meanings_;
   std::vector<Pair> section_;
   std::vector<int> mine_, theirs_;
   std::vector<Arc> arcs_;

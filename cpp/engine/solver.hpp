@@ -16,16 +16,14 @@ class Solver {
  public:
   Solver(const Problem& problem, const Poll& poll)
       : engine(problem),
+        orders(problem, engine),
         guide(problem.variables(), kNoGuide),
         problem_(problem),
         poll_(poll),
-        conflicts_(problem, poll),
-        orders_(problem, engine) {
+        conflicts_(problem, poll) {
     guide[kOrigin] = 0;
     reach = problem.mean_duration() * 0.3;
   }
-
-  void keep_like_jobs_in_order() { orders_.keep_like_jobs_in_order(); }
 
   // Solve for these jobs alone, which relaxes the problem. `total` is the variable of their cost.
   void focus(const std::vector<int>& jobs, Var total) {
@@ -89,6 +87,7 @@ class Solver {
   std::int64_t work() const { return engine.work() + conflicts_.work + 4 * nodes + priced_; }
 
   Engine engine;
+  Orders orders;
   std::vector<Value> guide;  // times and flags, whose orders and routes are tried first
   std::int64_t nodes = 0;
   // How far past the first conflict to look for a dearer one; 0 to take the first.
@@ -105,7 +104,7 @@ class Solver {
       return toll;
     next_conflict_ = first ? first->time : kInfinity;
     if (next_conflict_ >= horizon) return nullptr;
-    if (!reach) return first;
+    if (!reach || (count(lists) == 1 && count(*lists[0]) == 1)) return first;
     const Conflict* best = first;
     double best_score = -1;
     const double room =
@@ -139,10 +138,13 @@ class Solver {
   // About the product of the least and the greatest price of ending a conflict. It counts for
   // less if its orders have had no part in the recent dead ends.
   double stakes(const Conflict& conflict, double room) {
-    double least = room, most = 0, activity = 0;
+    double least = room, most = 0, activity = engine.failures < 200;
+    const bool seasoned = !activity;  // a few dead ends say little
+    const bool open = conflict.one >= 0 && problem_.uses[conflict.one].given < 0 &&
+                      problem_.uses[conflict.other].given < 0;
     int ways = 0;
     conflicts_.for_each_way_out(conflict, [&](Arc arc, int one, int other) {
-      const Var order = orders_.find(arc, one, other);
+      const Var order = open && !seasoned ? -1 : orders.find(arc, one, other);
       if (order >= 0 && engine.bounds.fails(truth(order))) return;
       const double cost = std::min(static_cast<double>(price(arc, one, other)) + 1, room);
       least = std::min(least, cost);
@@ -166,7 +168,7 @@ class Solver {
     int open = 0;
     clause_.clear();
     conflicts_.for_each_way_out(conflict, [&](Arc arc, int one, int other) {
-      const Var order = orders_.find(arc, one, other);
+      const Var order = orders.find(arc, one, other);
       if (order >= 0 && engine.bounds.fails(truth(order))) return clause_.push_back(truth(order));
       const bool known = guide[arc.tail] != kNoGuide && guide[arc.head] != kNoGuide;
       const Way way{{!known || arc.slack(guide) < 0, price(arc, one, other),
@@ -176,16 +178,16 @@ class Solver {
                     other};
       if (!open++ || way.rank < best.rank) best = way;
     });
-    if (open > 1) return engine.decide(truth(orders_.get(best.arc, best.one, best.other)));
+    if (open > 1) return engine.decide(truth(orders.get(best.arc, best.one, best.other)));
     std::sort(clause_.begin(), clause_.end(), [](Literal a, Literal b) { return a.var < b.var; });
     const auto same = [](Literal a, Literal b) { return a.var == b.var; };
     clause_.erase(std::unique(clause_.begin(), clause_.end(), same), clause_.end());
-    if (open) clause_.insert(clause_.begin(), truth(orders_.get(best.arc, best.one, best.other)));
+    if (open) clause_.insert(clause_.begin(), truth(orders.get(best.arc, best.one, best.other)));
     engine.enforce(clause_);
   }
 
   Value price(Arc arc, int one, int other) const {
-    arc = orders_.decisive(arc, one, other, times());
+    arc = orders.decisive(arc, one, other, times());
     const bool too_late = !problem_.is_routing(arc) &&
                           times()[arc.tail] + arc.gap > engine.bounds.high(time_var(arc.head));
     return too_late ? kInfinity : problem_.price(arc, times());
@@ -194,7 +196,6 @@ class Solver {
   const Problem& problem_;
   Poll poll_;
   Conflicts conflicts_;
-  Orders orders_;
   Var total_ = 0;
   Value next_conflict_ = kInfinity;
   std::int64_t priced_ = 0;

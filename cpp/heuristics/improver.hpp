@@ -18,12 +18,12 @@ class Improver {
         poll_(std::move(poll)),
         random_(seed),
         polish_(problem, random_, poll_),
-        shares_({{0.3},
+        shares_({{0.1},
                  {1, 1},
-                 {0.4, 30.0 * problem.events()},
-                 {0.3, 300.0 * problem.events()},
-                 {0.4, 300.0 * problem.events()},
-                 {problem.optional.empty() ? 0.0 : 1.0}},
+                 {0.15, 30.0 * problem.events()},
+                 {0.1, 300.0 * problem.events()},
+                 {0.15, 300.0 * problem.events()},
+                 {problem.optional.empty() ? 0.0 : 1.0, 1000.0 * problem.events()}},
                 3) {}
 
   void step() {
@@ -51,7 +51,7 @@ class Improver {
         kick_with_roll();
         break;
       case kCancel:
-        try_dive(reconsider(problem_, *base_, random_, poll_), 0.1);
+        cancel_or_reinstate();
         break;
     }
     if (!trial_) charge();
@@ -111,11 +111,6 @@ class Improver {
     stale_ = 0;
   }
 
-  void try_dive(const Dive& found, double excess) {
-    work += found.work + 4 * problem_.events();
-    if (found.times) try_out(settle(problem_, *found.times, poll_), excess);
-  }
-
   void polish_trial() {
     ++stale_;
     if (auto found = polish_.move(*trial_, 0, work)) {
@@ -128,13 +123,16 @@ class Improver {
     charge();
   }
 
-  // A walk from the best schedule, in rounds that each cool from a heat of their own.
+  // A walk from the best schedule, in ever longer rounds that each cool from a heat of their own.
   void anneal() {
     if (!walk_ || moves_left_ <= 0) look_at(walk_, base_, *base_);
     if (moves_left_ <= 0) {
-      moves_ = moves_left_ = static_cast<int>(random_.scale(2, 10) * std::min(problem_.jobs(), 60));
-      heat_ = random_.scale(0.2, 2) * 0.15 * static_cast<double>(base_->cost - board_.bound()) /
-              walk_->delayed_jobs();
+      round_ = std::min(round_ * 1.5, 60.0);
+      moves_ = moves_left_ =
+          static_cast<int>(round_ * random_.scale(0.5, 2) * std::min(problem_.jobs(), 60));
+      const double cost = static_cast<double>(base_->cost),
+                   gap = std::max(cost - static_cast<double>(board_.bound()), 0.0);
+      heat_ = random_.scale(0.15, 1.5) * std::sqrt(cost * gap) / walk_->delayed_jobs();
     }
     const double leeway = -std::log(random_.between(1e-9, 1)) * heat_ * --moves_left_ / moves_;
     if (auto found =
@@ -236,6 +234,20 @@ class Improver {
       try_out(std::move(*found), 0.125);
   }
 
+  // The orders that suited the old set of jobs may not suit the new one, so it often gets a sweep.
+  void cancel_or_reinstate() {
+    const Dive found = reconsider(problem_, *base_, random_, poll_);
+    work += found.work + 4 * problem_.events();
+    if (!found.times) return;
+    const auto changed = std::make_shared<const Schedule>(settle(problem_, *found.times, poll_));
+    std::optional<Schedule> swept;
+    if (changed->cost >= base_->cost && random_.between(0, 1) < 0.5) {
+      Neighbourhoods view(problem_, changed, *changed);
+      swept = plan_part(view.after(0, problem_.jobs()), by_roll(random_.scale(15, 60)));
+    }
+    try_out(swept && swept->cost < changed->cost ? *swept : *changed, 0.125);
+  }
+
   // The prover's times are optimal for each group of jobs, so little may be left to decide.
   void repair() {
     repaired_ = board_.relaxed();
@@ -257,7 +269,7 @@ class Improver {
   std::int64_t patience_ = 1000, next_repair_ = 0, improved_at_ = 0;
   std::int64_t started_ = 0;  // the activity, which lasts until its trial is over
   int activity_ = 0, stale_ = 0, width_ = 1, moves_ = 0, moves_left_ = 0;
-  double gain_ = 0, heat_ = 0, roll_patience_ = 30;
+  double gain_ = 0, heat_ = 0, round_ = 4, roll_patience_ = 30;
   bool overwhelmed_ = false, jammed_ = false;
 };
 

@@ -15,7 +15,7 @@ class RollingHorizon {
   RollingHorizon(const Problem& problem, double outlook, int patience, const Poll& poll)
       : solver_(problem, poll), outlook_(outlook), least_(outlook * 0.5), patience_(patience) {
     const std::vector<int> jobs = problem.jobs_by_entry();
-    solver_.keep_like_jobs_in_order();
+    solver_.orders.keep_like_jobs_in_order();
     solver_.focus(jobs, solver_.chain(jobs));
   }
 

@@ -49,7 +49,7 @@ class Partition {
   template <class Add>
   Group& join(std::vector<int> parts, Add add) {
     const auto later = [&](int a, int b) {
-      return std::pair(middle(a), a) > std::pair(middle(b), b);
+      return std::pair(problem_.middle(a), a) > std::pair(problem_.middle(b), b);
     };
     std::sort(parts.begin(), parts.end(), later);
     Group& group = groups_[parts[0]];
@@ -69,11 +69,6 @@ class Partition {
   Conflicts joint;  // of all the groups' times together
 
  private:
-  Value middle(int job) const {
-    return 2 * problem_.entry[job] + problem_.earliest[problem_.last(job)] -
-           problem_.earliest[problem_.first[job]];
-  }
-
   const Problem& problem_;
   std::vector<Group> groups_;  // each is at the index of one of its jobs
   std::vector<int> group_of_;  // by job

@@ -12,9 +12,7 @@ namespace linectl {
 class Prover {
  public:
   Prover(const Problem& problem, Board& board, const Poll& poll)
-      : solver(problem, poll), problem_(problem), board_(board), poll_(poll) {
-    solver.keep_like_jobs_in_order();
-  }
+      : solver(problem, poll), problem_(problem), board_(board), poll_(poll) {}
 
   // Start from every job alone, and join groups until none clash. A group that takes more work
   // than `patience` is set aside, and only adds to the bound. If none is, the board is solved.
@@ -54,37 +52,6 @@ class Prover {
     if (!board_.solved()) throw std::logic_error("the groups' optima do not add up");
   }
 
-  // Raise the bound of all jobs together, in steps that each take about as much work as all those
-  // before. The next call goes on where this one stops.
-  void press(std::int64_t patience) {
-    const std::vector<int> jobs = problem_.jobs_by_entry();
-    const Var total = solver.chain(jobs);
-    solver.focus(jobs, total);
-    std::fill(solver.guide.begin() + 1, solver.guide.end(), kNoGuide);
-    for (const std::int64_t end = solver.work() + patience;
-         !board_.solved() && solver.work() < end;) {
-      const Value bound = board_.bound(), known = board_.cost();
-      if (!step_.margin) step_.margin = std::min(known - bound, bound) / 16 + 1;
-      if (step_.cutoff < bound || step_.cutoff >= known) {
-        step_.cutoff = known - bound <= 2 * step_.margin ? known - 1 : bound + step_.margin;
-      }
-      const std::int64_t before = solver.work();
-      const Answer answer = solver.solve(step_.cutoff, kRestart);
-      step_.work += solver.work() - before;
-      if (answer == Answer::kFound) board_.offer(settle(problem_, solver.times(), poll_));
-      if (answer != Answer::kNone) continue;
-      solver.engine.assert_at_root({total, step_.cutoff + 1});
-      board_.prove(step_.proved = solver.bound());
-      if (step_.work < step_.earlier * 0.7)
-        step_.margin = std::min(step_.margin * 3 / 2 + 1, kInfinity);
-      if (step_.work > step_.earlier * 2 && step_.earlier) step_.margin = step_.margin * 2 / 3 + 1;
-      step_.earlier += std::exchange(step_.work, 0);
-    }
-  }
-
-  // Whether pressing has given the best bound.
-  bool leads() const { return step_.proved >= board_.bound(); }
-
   std::int64_t work() const { return work_ + solver.work(); }
 
   Solver solver;
@@ -98,6 +65,8 @@ class Prover {
 
   static constexpr std::int64_t kMostRemembered = 4'000'000;  // times
   static constexpr int kRestart = 300, kFirstTry = 5;         // dead ends
+
+  static constexpr int kEasy = 300;  // dead ends; until then dominance costs more than it saves
 
   Partition each_alone() {
     const Engine& engine = solver.engine;
@@ -141,6 +110,7 @@ class Prover {
       problem_.for_each_event(group.jobs,
                               [&](int e) { solver.guide[e] = partition.joint.times[e]; });
     };
+    if (solver.engine.failures > kEasy) solver.orders.keep_like_jobs_in_order();
     solver.focus(group.jobs, group.total);
     follow();
     std::shared_ptr<const Schedule> incumbent;
@@ -168,7 +138,7 @@ class Prover {
         solver.engine.assert_at_root({group.total, cutoff + 1});
       }
       if (answer == Answer::kNone || !margin) {
-        margin = std::min(std::max(2 * margin, group.bound / 32 + 1), kInfinity);
+        margin = std::min(std::max(2 * margin, group.bound / 16 + 1), kInfinity);
       }
     }
     board_.prove(kInfinity);
@@ -179,10 +149,6 @@ class Prover {
   Poll poll_;
   std::unordered_map<std::uint64_t, Memory> memory_;  // by Group::key
   std::int64_t remembered_ = 0, work_ = 0;
-  struct {
-    Value margin = 0, cutoff = -1, proved = -1;
-    std::int64_t work = 0, earlier = 0;
-  } step_;  // of press()
 };
 
 }  // namespace linectl

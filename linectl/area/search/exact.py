@@ -72,7 +72,7 @@ def _search(network: Network | None, board: Board, whole: Network) -> None:
         seed=board.seed,
         hint=shape.hint(guide[0], guide[1]) if guide else None,
         on_schedule=offer if board.on_solution or board.parent else None,
-        on_progress=progress,
+        on_progress=progress if board.on_progress or board.best else None,
     )
     tell, board.on_progress = board.on_progress, None
     try:

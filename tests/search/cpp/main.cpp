@@ -22,7 +22,7 @@ void search_equals_brute_force() {
   int infeasible = 0, seed = 0;
   for (; seed < kExamples; ++seed) {
     const Problem problem = small_problem(seed);
-    const Options options{600, 1, 0, {}, {}};
+    const Options options{600, 1, 0, {}, {}, seed % 2 == 0};
     Search search(problem, options);
     search.run();
     CHECK(search.board.solved());
@@ -36,7 +36,7 @@ void search_equals_brute_force() {
 // With no heuristic to find what a wrong dominance would rule out.
 Value proved_optimum(const Problem& problem, bool dominance) {
   Solver solver(problem, kNoPoll);
-  if (dominance) solver.keep_like_jobs_in_order();
+  if (dominance) solver.orders.keep_like_jobs_in_order();
   const std::vector<int> jobs = problem.jobs_by_entry();
   solver.focus(jobs, solver.chain(jobs));
   Value best = kInfinity;
@@ -68,14 +68,33 @@ void every_join_order_gives_one_optimum() {
     Prover(problem, reference, kNoPoll).attempt({true}, kInfinity);
     CHECK(reference.solved());
     Prover prover(problem, board, kNoPoll);
+    Ladder ladder(problem, board, Ladder::kAlone, kNoPoll);
     for (int round = 0; !board.solved(); ++round, ++unfinished) {
       prover.attempt({round % 3 == 2, 4.0 - round % 5, round % 2 * 0.1}, round * round * 100);
-      if (seed % 2) prover.press(round * 100);
+      if (seed % 2) ladder.climb(round * 300);
       CHECK(board.bound() <= reference.cost());
     }
     CHECK(board.cost() == reference.cost());
   }
   CHECK(unfinished > seed);
+}
+
+// Each has only the other's clauses and its own, so a wrong translation gives a wrong optimum.
+void ladders_that_trade_prove_the_optimum() {
+  int traded = 0, seed = 0;
+  for (; seed < kExamples / 10; ++seed) {
+    const Problem problem = seed % 3 == 0   ? random_problem(seed, 7, 4)
+                            : seed % 3 == 1 ? queue_problem(seed, 5, 4)
+                                            : routed_problem(seed, 5, 3);
+    Board board;
+    Ladder ladders[] = {{problem, board, Ladder::kFirst, kNoPoll},
+                        {problem, board, Ladder::kOther, kNoPoll}};
+    for (int round = 0; !board.solved(); ++round) ladders[round % 2].climb(200 + 50 * round);
+    CHECK(board.cost() == proved_optimum(problem, false));
+    std::int64_t seen = 0;
+    traded += count(board.lemmas.news(seen)) > 4;
+  }
+  CHECK(traded > seed / 3);
 }
 
 void incremental_conflicts_equal_fresh_ones() {
@@ -152,6 +171,7 @@ int main(int, char** arguments) {
   search_equals_brute_force();
   keeping_like_jobs_in_order_keeps_the_optimum();
   every_join_order_gives_one_optimum();
+  ladders_that_trade_prove_the_optimum();
   incremental_conflicts_equal_fresh_ones();
   improver_keeps_schedules_valid();
 }
