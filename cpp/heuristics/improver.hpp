@@ -76,7 +76,10 @@ class Improver {
   }
 
   void rebase(Shared schedule) {
-    if (!base_ || schedule->cost < base_->cost) improved_at_ = work, walk_.reset();
+    if (!base_ || schedule->cost < base_->cost) {
+      improved_at_ = work;
+      if (!apart_) walk_.reset();
+    }
     base_ = std::move(schedule);
     around_base_.reset();
   }
@@ -123,25 +126,6 @@ class Improver {
     charge();
   }
 
-  // A walk from the best schedule, in ever longer rounds that each cool from a heat of their own.
-  void anneal() {
-    if (!walk_ || moves_left_ <= 0) look_at(walk_, base_, *base_);
-    if (moves_left_ <= 0) {
-      round_ = std::min(round_ * 1.5, 60.0);
-      moves_ = moves_left_ =
-          static_cast<int>(round_ * random_.scale(0.5, 2) * std::min(problem_.jobs(), 60));
-      const double cost = static_cast<double>(base_->cost),
-                   gap = std::max(cost - static_cast<double>(board_.bound()), 0.0);
-      heat_ = random_.scale(0.15, 1.5) * std::sqrt(cost * gap) / walk_->delayed_jobs();
-    }
-    const double leeway = -std::log(random_.between(1e-9, 1)) * heat_ * --moves_left_ / moves_;
-    if (auto found =
-            polish_.move(*walk_, static_cast<Value>(std::clamp(leeway, 0.0, 1e17)), work)) {
-      const Shared schedule = offer(std::move(*found));
-      look_at(walk_, schedule, *schedule);
-    }
-  }
-
   Beam::Style random_style(int width) {
     return {width,
             random_.between(0.6, 1.4),
@@ -184,6 +168,37 @@ class Improver {
       work += horizon.work();
       return times;
     };
+  }
+
+  // Each round is longer than the last, and cools from a heat of its own. After one that found
+  // nothing, the best schedule may have its big decisions wrong, so the next may start afresh.
+  void start_round() {
+    const bool stuck = base_->cost == std::exchange(before_round_, base_->cost);
+    std::optional<Schedule> fresh;
+    if (stuck && random_.between(0, 1) < 0.7) fresh = plan_all(by_roll(random_.scale(30, 150)));
+    const Shared start = fresh ? offer(std::move(*fresh)) : base_;
+    apart_ = start != base_;
+    walk_low_ = start->cost;
+    look_at(walk_, start, *start);
+    round_ = std::min(round_ * 1.2, 30.0);
+    moves_ = moves_left_ =
+        static_cast<int>(round_ * random_.scale(0.5, 2) * std::min(problem_.jobs(), 30));
+    const double cost = static_cast<double>(base_->cost),
+                 gap = std::max(cost - static_cast<double>(board_.bound()), 0.0);
+    heat_ = random_.scale(0.15, 1.5) * std::sqrt(cost * gap) / walk_->delayed_jobs();
+  }
+
+  // One move of a walk that may go uphill.
+  void anneal() {
+    if (moves_left_ <= 0) start_round();
+    if (!walk_) look_at(walk_, base_, *base_);
+    const double leeway = -std::log(random_.between(1e-9, 1)) * heat_ * --moves_left_ / moves_;
+    if (auto found =
+            polish_.move(*walk_, static_cast<Value>(std::clamp(leeway, 0.0, 1e17)), work)) {
+      if (found->cost < walk_low_) walk_low_ = found->cost, moves_left_ = std::max(moves_left_, 40);
+      const Shared schedule = offer(std::move(*found));
+      look_at(walk_, schedule, *schedule);
+    }
   }
 
   // The whole problem, with a beam that widens each time.
@@ -270,6 +285,8 @@ class Improver {
   std::int64_t started_ = 0;  // the activity, which lasts until its trial is over
   int activity_ = 0, stale_ = 0, width_ = 1, moves_ = 0, moves_left_ = 0;
   double gain_ = 0, heat_ = 0, round_ = 4, roll_patience_ = 30;
+  Value before_round_ = kInfinity, walk_low_ = 0;
+  bool apart_ = false;  // whether the walk keeps to its own start when the best schedule improves
   bool overwhelmed_ = false, jammed_ = false;
 };
 
