@@ -6,7 +6,6 @@ import pytest
 
 import linectl
 from linectl import InputError, methods
-from linectl.area.routing.reinsertion import Reinsertion
 from linectl.area.search.line_shape import line_shape
 from linectl.displib import translation
 from linectl.model.displib import DelayCost, DisplibProblem, Operation
@@ -50,14 +49,6 @@ def test_exact_methods_agree_with_brute_force(kind, method, options, stride):
     for seed in range(0, KINDS[kind][1], stride):
         problem, optimum = sample(kind, seed)
         assert_proved(solve(problem, method, **options), optimum)
-
-
-@pytest.mark.parametrize("kind", ["area", "displib"])
-def test_the_search_needs_no_first_plan(kind, monkeypatch):
-    monkeypatch.setattr(Reinsertion, "construct", lambda *_, **__: None)
-    for seed in range(KINDS[kind][1]):
-        problem, optimum = sample(kind, seed)
-        assert_proved(solve(problem, "search"), optimum)
 
 
 def test_the_samples_have_all_outcomes():

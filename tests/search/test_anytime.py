@@ -101,3 +101,20 @@ def test_improvements_keep_every_kind_of_restriction(seed):
     linectl.solve(case, "search", 1, 2, on_plan=stop_at(12, seen))
     assert seen
     assert not any(linectl.check(case, better) for better in seen)
+
+
+def test_the_plans_cancel_trains_long_before_the_proof_could():
+    closure = LinkClosure(("S14", "S15"), start="08:00", until="11:00")
+    case = invented_line(30, 40, 1200).replace(closures=[closure])
+    case = case.replace(trains=[train.replace(cancel_cost=60_000) for train in case.trains])
+    seen = []
+
+    def listen(plan):
+        seen.append(plan)
+        if len(plan.cancelled) >= 2:
+            raise KeyboardInterrupt
+
+    plan = linectl.solve(case, "search", 120, 1, on_plan=listen)
+    assert not seen[0].cancelled
+    assert (plan.status, len(plan.cancelled) >= 2) == ("feasible", True)
+    assert not any(linectl.check(case, better) for better in seen[-5:])

@@ -56,3 +56,34 @@ def test_a_warm_start_need_not_fit(example):
     )
     costs = [linectl.solve(changed, "search", 120, 1, warm_start=w).cost for w in (earlier, None)]
     assert costs[0] == costs[1]
+
+
+def crowded_loops(trains=14, stations=9):
+    """An invented single track whose loops are slower than its main tracks."""
+
+    def train(number):
+        places, operations = list(range(stations))[:: 1 if number % 2 else -1], []
+        for place, onward in zip(places, [*places[1:], None], strict=True):
+            at = len(operations) + 1
+            operations += [
+                Operation(time, (at + 2,), ((f"{place}{track}", 5),), 130 * number)
+                for track, time in (("main", 20), ("loop", 45))
+            ]
+            if onward is not None:
+                link = ((f"link{min(place, onward)}", 5),)
+                operations.append(
+                    Operation(70 + 13 * (min(place, onward) % 4), (at + 3, at + 4), link)
+                )
+        return Operation(0, (1, 2)), *operations, Operation(0, ())
+
+    costs = [DelayCost(number, 3 * stations, 130 * number + 900, 1) for number in range(trains)]
+    return DisplibProblem(tuple(map(train, range(trains))), tuple(costs))
+
+
+def test_one_thread_repeats_its_routed_plans():
+    problem, first, second = crowded_loops(), [], []
+    for seen in first, second:
+        assert linectl.solve(problem, "search", 120, 1, on_plan=seen.append).status == "optimal"
+    assert len(first) > 2
+    assert [plan.events for plan in first] == [plan.events for plan in second]
+    assert not any(linectl.check(problem, plan) for plan in first)

@@ -55,6 +55,12 @@ void keeping_like_jobs_in_order_keeps_the_optimum() {
     Likeness likeness(problem);
     likeness.for_each_queue([&](int, int) { ++queues; });
     mutual += std::min(likeness.reach(1, 2), likeness.reach(2, 1)) > 2;
+    // Two differences that seldom change the optimum of so small a problem.
+    Problem slower = problem, listed = problem;
+    ++slower.gap[problem.last(2) - 1];
+    listed.listed.assign(problem.capacity.size(), true);
+    CHECK(Likeness(slower).reach(1, 2) == 0 || likeness.reach(1, 2) == 0);
+    CHECK(Likeness(listed).reach(1, 2) == 0);
   }
   CHECK(queues > seed / 4 && mutual > seed / 20);
 }
