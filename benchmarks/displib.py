@@ -97,7 +97,7 @@ def main() -> None:
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--until-best-known", action="store_true", help="stop there, to save time")
-    options = parser.parse_args()
+    options = parser.parse_intermixed_args()
     options.marks.sort()
     paths = [
         p for p in sorted(options.folder.glob("*.json")) if p.stem.startswith((*options.names,))

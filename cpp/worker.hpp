@@ -31,7 +31,7 @@ class Worker {
   void run() {
     enum Track { kBackwards, kVaried, kWhole };
     const double own = role_ != kHelper;
-    Shares shares({{own * 1}, {(role_ == kLead ? 0.25 : 1) * 1}, {1.0, 2e6}}, 8);
+    Shares shares({{own * 1}, {(role_ == kLead ? 0.25 : 1) * 1}, {1.0, 2e6}}, 16);
     double patience[] = {300'000, 300'000, 1'000'000};
     for (int round = 0; !board_.solved(); poll_()) {
       const int track = shares.next();
@@ -44,7 +44,7 @@ class Worker {
             limit);
       }
       // Near the optimum, what is left is mostly a few knots, which the right groups keep apart.
-      const bool climbing = board_.climbed >= board_.bound();
+      const bool climbing = is_climbing();
       const bool close = !climbing && board_.bound() > board_.cost() - board_.cost() / 32;
       const std::int64_t quarters = !close || track == kBackwards ? 4 : track == kVaried ? 1 : 32;
       shares.charge(track, (work() - before) * quarters / 4, track == kWhole && climbing);
@@ -61,6 +61,8 @@ class Worker {
  private:
   std::int64_t work() const { return prover_.work() + (ladder_ ? ladder_->solver().work() : 0); }
 
+  bool is_climbing() const { return board_.climbed >= board_.bound(); }
+
   Ladder& ladder() {
     const auto seat = role_ == kAlone  ? Ladder::kAlone
                       : role_ == kLead ? Ladder::kFirst
@@ -76,7 +78,7 @@ class Worker {
   // Of the improver's work to the prover's. It is more while the proof is far off.
   double share() const {
     const bool far = work() > 3'000'000 && board_.bound() < board_.cost() - board_.cost() / 4;
-    const double usual = role_ == kLead ? 0 : role_ == kAlone ? 0.5 : 2;
+    const double usual = role_ == kLead ? 0 : role_ == kAlone ? 0.5 : is_climbing() ? 0.7 : 2;
     const double idle = improver_.idleness();
     if (role_ == kHelper) return std::max((far ? 6 : usual) / (1 + idle * idle), far ? 1.5 : 0.15);
     return std::max((far ? 2 : usual) / (1 + 4 * idle * idle), usual / 5);
