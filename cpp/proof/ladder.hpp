@@ -49,6 +49,8 @@ class Ladder {
  private:
   static constexpr int kRestart = 300;  // dead ends
 
+  static constexpr int kLeastStep = 5'000'000;  // of work
+
   struct Rung {
     Value best = kInfinity, margin = 0, cutoff = -1;
     std::int64_t work = 0, earlier = 0;  // on this cutoff, and on those before
@@ -75,8 +77,13 @@ class Ladder {
                           ? rung.best - 1
                           : bound + rung.margin;
       }
-      if (const Value joint = board_.cutoff; !index && bound <= joint && joint < rung.best)
-        rung.cutoff = joint;
+      if (rung.work > 3 * rung.earlier + kLeastStep && rung.best < kInfinity) {  // too long a step
+        rung.margin = (rung.cutoff - bound) / 2 + 1;
+        rung.cutoff = std::min(bound + rung.margin, rung.cutoff);
+        rung.earlier += std::exchange(rung.work, 0);
+      }
+      if (const Value joint = board_.cutoff; !index && bound <= joint)
+        rung.cutoff = std::min(rung.cutoff, joint);
       if (!index) board_.cutoff = rung.cutoff;
       const std::int64_t before = solver_.work();
       const Answer answer = solver_.solve(rung.cutoff, seat_ == kAlone ? kRestart : 150);
