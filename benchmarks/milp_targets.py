@@ -1,4 +1,4 @@
-"""The MILP's figures in docs/milp.md. Every run must prove the reference value within 15 s.
+"""The MILP's figures in docs/benchmarks.md. Every run must prove the reference value within 15 s.
 
 LINECTL_DATA=... python benchmarks/milp_targets.py [defaults] [separations] [highs]
 """
