@@ -7,8 +7,10 @@ The two take turns on each case, so that the machine's noise falls on both.
 
 import argparse
 import json
+import os
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
 from statistics import geometric_mean
@@ -43,10 +45,12 @@ def sets() -> dict[tuple[str, str], list[Path]]:
     }
 
 
-def start_up(python: str) -> float:
+def start_up(python: str, cache: str) -> float:
+    """Time a whole small solve, with its bytecode cached, as it is in an installation."""
+    environment = os.environ | {"PYTHONPYCACHEPREFIX": cache, "PYTHONDONTWRITEBYTECODE": ""}
     started = time.perf_counter()
     command = [python, "-P", "-m", "linectl", "solve", LINES / "tiny.json"]
-    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+    subprocess.run(command, check=True, stdout=subprocess.DEVNULL, env=environment)
     return time.perf_counter() - started
 
 
@@ -54,6 +58,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("python", help="the interpreter that has the other commit installed")
     pythons = parser.parse_args().python, sys.executable
+    if hasattr(os, "sched_setaffinity"):  # cores differ in speed, so both get the same one
+        os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     solvers = [subprocess.Popen([python, "-P", "-c", SOLVER], **pipes) for python in pythons]
     print("| set | method | cases | other, ms | this, ms | ratio | worst case's ratio |")
@@ -76,7 +82,8 @@ def main() -> None:
         print(f"| {name} | `{method}` | {len(paths)} | {cells} |", flush=True)
     for solver in solvers:
         solver.communicate()
-    runs = [[start_up(python) for python in pythons] for _ in range(15)]
+    with tempfile.TemporaryDirectory() as cache:
+        runs = [[start_up(python, cache) for python in pythons] for _ in range(20)]
     other, this = (1000 * min(side) for side in zip(*runs, strict=True))
     print(
         f"| `linectl solve`, start to end | | 1 | {other:.0f} | {this:.0f} | {this / other:.2f} | |"

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from time import perf_counter
 from typing import Any
 
-from linectl.formats.as_run import placed_from
 from linectl.formats.common import cells
 from linectl.formats.common.cells import DAY, Names
 from linectl.formats.common.imported import Imported
@@ -46,6 +45,8 @@ def updated(
     case = amend(case, time) if amend else case
     if time is None:
         return case
+    from linectl.formats.as_run import placed_from
+
     case = placed_from(case, time, any_plan, known, imported.measured)
     ids = {train.id for train in case.trains}
     if seen := [delay for delay in seen if delay[1] in ids]:

@@ -10,6 +10,7 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from itertools import pairwise
 from math import inf
+from operator import sub
 
 from linectl.model import curve_cost
 from linectl.schedule.problem import ORIGIN, Arc, Schedule
@@ -58,6 +59,12 @@ def _wanted(translation: Translation, times: list[int], past_halts: bool) -> _Wa
     ):
         first, last = arrivals[0], arrivals[-1]
         if times[first : last + 1] == earliest[first : last + 1]:
+            continue
+        on_links = map(sub, times[first + 2 : last + 1 : 2], times[first + 1 : last : 2])
+        if (
+            not (past_halts or translation.case.line.signals)
+            and [*on_links] == gap[first + 1 : last : 2]
+        ):
             continue
         lead = route.entry - earliest[first] if index in translation.cancellable else 0
         waited = 0

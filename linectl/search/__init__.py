@@ -2,18 +2,21 @@
 
 import os
 import time
+from typing import TYPE_CHECKING
 
 from linectl import _core
 from linectl.model import Status
 from linectl.schedule.problem import Outcome, Problem, Schedule, Settings
-from linectl.search.routes import Routes
+
+if TYPE_CHECKING:
+    from linectl.search.routes import Routes
 
 _TOLERANCE = 1e-7  # of the cost; the search rounds rates down where they are not decimal fractions
 _AFTERWARDS = 2e-6  # seconds an event, kept for building and checking the plan
 
 
 def run(
-    problem: Problem, settings: Settings, shift: int = 0, routes: Routes | None = None
+    problem: Problem, settings: Settings, shift: int = 0, routes: "Routes | None" = None
 ) -> Outcome:
     """Solve a problem. Its costs read the clock in units of 2**shift."""
     curves = [
@@ -54,4 +57,6 @@ def run(
 
 def _threads(wanted: int, events: int) -> int:
     """Each thread has a solver of its own, and too many would starve the one that keeps time."""
+    if wanted <= 2:
+        return wanted
     return min(wanted, 2 * (os.cpu_count() or 1) + 2, 2 + 2_000_000 // events)

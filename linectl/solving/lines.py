@@ -140,21 +140,23 @@ class LineSolve:
 
     def _checked(self, objective: TotalCost, answer: Answer) -> Plan:
         translation, outcome = objective.translation, answer.outcome
-        plan = self._no_plan(translation.case, outcome.status).replace(
+        schedule = outcome.schedule
+        if schedule is not None:
+            schedule = _as_driven(translation, schedule, objective.name != "cost")
+        plan = Plan(
+            status=outcome.status,
             bound=outcome.bound,
+            method=self._runner.method,
+            trains=translation.trains(schedule) if schedule else (),
+            cancelled=translation.cancelled(schedule) if schedule else (),
             proof=outcome.proof,
+            objective=self._objective,
+            max_knock_on=objective.knock_on(schedule.times) if schedule else None,
             max_knock_on_bound=answer.knock_on_bound,
+            case=translation.case,
             seconds=time.perf_counter() - self._started,
         )
-        if outcome.schedule is None:
-            return plan
-        schedule = _as_driven(translation, outcome.schedule, objective.name != "cost")
-        plan = plan.replace(
-            trains=translation.trains(schedule),
-            cancelled=translation.cancelled(schedule),
-            max_knock_on=objective.knock_on(schedule.times),
-        )
-        return checked(plan, *judge_plan(translation.case, plan))
+        return checked(plan, *judge_plan(translation.case, plan)) if schedule else plan
 
 
 def _as_driven(translation: Translation, schedule: Schedule, punctual: bool) -> Schedule:

@@ -8,7 +8,6 @@ import click
 
 from linectl.cli.options.source import Reading
 from linectl.formats import margins
-from linectl.formats.closing import closed_stretch
 from linectl.formats.common import cells
 from linectl.formats.common.files import PathLike
 from linectl.formats.common.notices import warn
@@ -83,6 +82,8 @@ class Overruling:
             turnarounds=[*case.turnarounds, *(i for i in added if isinstance(i, Turnaround))],
         )
         for stretch in (item for item in added if isinstance(item, _Stretch)):
+            from linectl.formats.closing import closed_stretch
+
             closures = closed_stretch(_as_reported(case, now), *stretch)
             case = case.replace(closures=[*case.closures, *closures])
         return case

@@ -66,8 +66,10 @@ def _block_conflicts(case: Case, rows: Rows, signals: Signals) -> Iterator[Confl
 
 def close_arrivals(case: Case, rows: Rows) -> Iterator[Conflict]:
     """Yield the trains that enter a station within its arrival gap of each other."""
-    gaps, entries = case.line.arrival_gaps, dict[int, list[Hold]]()
-    for route, stops in zip(case.routes, rows, strict=True) if any(gaps) else ():
+    if not any(gaps := case.line.arrival_gaps):
+        return
+    entries: dict[int, list[Hold]] = {}
+    for route, stops in zip(case.routes, rows, strict=True):
         for visit, stop in zip(route.visits[1:], stops[1:], strict=True):
             if gap := gaps[visit.station]:
                 hold = stop.arrival, stop.arrival + gap, route.train.id

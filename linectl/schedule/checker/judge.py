@@ -183,7 +183,7 @@ def _walk(
             ready += loss
         if slow:
             ready += case.ties.extra(route.link(at), departure)
-        if at < len(signals) and signals[at]:
+        if signals and at < len(signals) and signals[at]:
             passed, runs = departure, case.line.block_runs(route.link(at), run)
             for number, (time, least) in enumerate(zip(signals[at], runs, strict=False), 1):
                 if time < passed + least:

@@ -42,15 +42,21 @@ class Translation(Events):
         ):
             if index in cancelled:
                 continue
-            stops = []
-            signals: list[tuple[int, ...]] = []
-            for visit, event in zip(route.visits, arrivals, strict=True):
-                station, use = visit[0], stay[event]
-                ids = track_ids[station]
-                track = ids[tracks[use]] if ids and use >= 0 else None
-                stops.append(
-                    make(PlannedStop, (names[station], times[event], times[event + 1], track))
+            stops = [
+                make(
+                    PlannedStop,
+                    (
+                        names[station := visit[0]],
+                        times[event],
+                        times[event + 1],
+                        ids[tracks[stay[event]]]
+                        if (ids := track_ids[station]) and event in stay
+                        else None,
+                    ),
                 )
+                for visit, event in zip(route.visits, arrivals, strict=True)
+            ]
+            signals: list[tuple[int, ...]] = []
             if arrivals[-1] - arrivals[0] > 2 * (len(arrivals) - 1):
                 ends = zip(arrivals, (*arrivals[1:], 0), strict=True)
                 signals = [tuple(times[event + 2 : onward]) for event, onward in ends]

@@ -1,11 +1,15 @@
 """Each train as a job: its events, the uses between them, and its costs."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
-from itertools import accumulate, compress, count, islice
+from itertools import accumulate, compress, count
+from operator import attrgetter
 
 from linectl.model import Case, Route
 from linectl.model.ties import Call
 from linectl.schedule.problem import Problem
+
+_TRACKS = attrgetter("tracks")
 
 
 class Events:
@@ -22,7 +26,8 @@ class Events:
         self.arrivals: list[
             Sequence[int]
         ] = []  # by route and visit; the next event is its departure
-        self.stay: list[int] = [-1]  # by event: the use that starts there, or -1
+        self.stay: dict[int, int] = {}  # by event: the use that starts there, if any
+        self.stop_losses = False  # whether any train can lose time at a pass
         # By direction and link: the resource of the block at its lower end. The others follow it.
         self.link_resources: dict[int, list[int]] = {1: [], -1: []}
         for link, blocks in enumerate(line.blocks):
@@ -30,7 +35,7 @@ class Events:
             problem.capacity += [1] * (2 * blocks if link in line.double else blocks)
             self.link_resources[-1].append(len(problem.capacity) - blocks)
         self._place = [0, *accumulate(blocks + 1 for blocks in line.blocks)]  # steps to a station
-        self._ways = {direction: self._way(direction) for direction in (1, -1)}
+        self._ways = {direction: self._held(*self._way(direction)) for direction in (1, -1)}
         self._curve_index: dict[tuple[float, str], int] = {}
         holds: dict[int, dict[int, int]] = {}
         for (index, visit), pin in case.ties.holds:
@@ -69,10 +74,14 @@ class Events:
                 releases += line.block_headways(link)
         return resources, releases
 
+    def _held(self, resources: list[int], releases: list[int]) -> tuple[list[int], ...]:
+        """Return the steps of a way that hold something, as an unlimited station is not held."""
+        held = [*map(self.problem.capacity.__getitem__, resources)]
+        return tuple([*compress(column, held)] for column in (count(), resources, releases))
+
     def _add_spare(self, time: int) -> None:
         self.problem.earliest.append(time)
         self.problem.gap.append(0)
-        self.stay.append(-1)
 
     def _add_events(self, route: Route, holds: dict[int, int]) -> None:
         problem, time, line = self.problem, route.entry, self.case.line
@@ -84,7 +93,7 @@ class Events:
             problem.latest[event] = time
         now = time if self.case.now is None else self.case.now
         deadlines = {}
-        for index, (_, _, _, release, dwell, run, _, _, _, not_after) in enumerate(route.visits):
+        for index, (_, _, _, release, dwell, run, _, _, loss, not_after) in enumerate(route.visits):
             arrival = time
             time += dwell
             if release is not None and release > time:
@@ -98,6 +107,8 @@ class Events:
             time += run
             if now > time:
                 time = now
+            if loss:
+                self.stop_losses = True
             if not_after is not None:
                 deadlines[index] = not_after
         arrivals: Sequence[int] = range(first, first + len(times), 2)
@@ -124,23 +135,22 @@ class Events:
 
     def _add_uses(self, route: Route, turned: bool) -> None:
         """Add a use from each event to the next: a station track, a block, ..., a station track."""
-        uses, capacity, arrivals = self.problem.uses, self.problem.capacity, self.arrivals[-1]
-        skip, start = int(turned or route.on_link), self._place[route.visits[0].station]
-        start = skip + (start if route.direction > 0 else self._place[-1] - start)
-        events = range(arrivals[0] + skip, arrivals[-1] + 1)
-        resources, releases = self._ways[route.direction]
-        resources, releases = (way[start : start + len(events)] for way in (resources, releases))
-        held = [*map(capacity.__getitem__, resources)]  # an unlimited station is not held
-        numbers = count(len(uses))
-        stays = [next(numbers) if tracks else -1 for tracks in held] if 0 in held else numbers
-        self.stay += *[-1] * skip, *islice(stays, len(held)), -1
-        uses.resource += compress(resources, held)
-        uses.start += compress(events, held)
-        uses.end += compress(count(events.start + 1), held)
-        uses.release += compress(releases, held)
-        for arrival, visit in zip(arrivals, route.visits, strict=True):
-            if visit.tracks and self.stay[arrival] >= 0:
-                uses.tracks[self.stay[arrival]] = visit.tracks
+        uses, arrivals = self.problem.uses, self.arrivals[-1]
+        steps, resources, releases = self._ways[route.direction]
+        start = self._place[route.visits[0].station]
+        start = start if route.direction > 0 else self._place[-1] - start
+        shift = arrivals[0] - start  # from a step of the whole line to its event
+        first = bisect_left(steps, start + (turned or route.on_link))
+        end = bisect_left(steps, arrivals[-1] + 1 - shift)
+        events = [step + shift for step in steps[first:end]]
+        self.stay.update(zip(events, count(len(uses.start))))
+        uses.resource += resources[first:end]
+        uses.release += releases[first:end]
+        uses.start += events
+        uses.end += [event + 1 for event in events]
+        for at in compress(count(), map(_TRACKS, route.visits)):
+            if arrivals[at] in self.stay:
+                uses.tracks[self.stay[arrivals[at]]] = route.visits[at].tracks or ()
 
     def _add_costs(self, index: int, route: Route) -> None:
         costs, curves, weight = self.problem.costs, self.case.curves, route.train.weight

@@ -50,6 +50,8 @@ def add_lost_time(events: Events) -> None:
     """
     case, earliest, choices = events.case, events.problem.earliest, events.problem.choices
     slow = {link: _slow_periods(orders) for link, orders in case.ties.slow_links.items()}
+    if not (slow or events.stop_losses):
+        return
     for index, (route, arrivals) in enumerate(zip(case.routes, events.arrivals, strict=True)):
         for at, visit in enumerate(route.visits):
             if not (visit.loss or slow) or at + 1 == len(arrivals):

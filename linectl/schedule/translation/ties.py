@@ -28,9 +28,9 @@ def _add_turn(events: Events, cancellation: Cancellation, turn: Turn) -> int | N
     headway = events.case.line.station_headways[visit.station]
     cancellation.require(Arc(inbound + 1, outbound, headway), onward)
     cancellation.hand_on(turn.inbound.route, onward)
-    use = events.stay[outbound] = events.stay[inbound]
-    if use < 0:
+    if inbound not in events.stay:
         return None
+    use = events.stay[outbound] = events.stay[inbound]
     if onward not in events.cancellable:
         uses.end[use] = outbound + 1
     elif turn.tracks in (None, visit.tracks):
