@@ -1,6 +1,5 @@
 """The one error and the one warning that bad input raises, and help with wording them."""
 
-import difflib
 import json
 import re
 from collections.abc import Iterable
@@ -51,6 +50,8 @@ def quoted(value: object) -> str:
 
 def suggestion(word: object, known: Iterable[str]) -> str:
     """Return ' Did you mean "x"?' for the nearest known word, or nothing."""
+    import difflib
+
     by_fold = {name.casefold(): name for name in known}
     near = difflib.get_close_matches(str(word)[:200].strip().casefold(), by_fold, n=1)
     return f" Did you mean {quoted(by_fold[near[0]])}?" if near else ""

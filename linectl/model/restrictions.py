@@ -24,9 +24,10 @@ class Period(values.Record):
         return f"from {values.clock(self.start)} until {values.clock(self.until)}"
 
 
-@frozen(field_transformer=values.keyed)
 class Closure(Period):
     """A link or a station track is out of use for a time."""
+
+    __slots__ = ()
 
 
 @frozen(field_transformer=values.keyed)

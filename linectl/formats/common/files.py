@@ -2,7 +2,6 @@
 
 import os
 import re
-import secrets
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -58,7 +57,7 @@ def replacing(path: PathLike) -> Iterator[Path]:
             yield Path(path)
             return
         target = Path(path).resolve()
-        scratch = target.with_name(f".linectl-{secrets.token_hex(6)}{target.suffix}")
+        scratch = target.with_name(f".linectl-{os.urandom(6).hex()}{target.suffix}")
         _sweep(target.parent)
         try:
             with scratch.open("xb") as claim:
