@@ -61,24 +61,21 @@ def critical_steps(network: Network, solution: Solution) -> tuple[set[int], set[
 
     Where the cost is a sum, the path to every costly step is critical.
     """
+    import networkx
+
     paths, times, cost = solution
-    stays = stays_of(network, paths)
-    entering: dict[int, list[tuple[int, int]]] = {}
-    for tail, head, gap in (*fixed_arcs(network, paths), *orders(stays, times)):
-        entering.setdefault(head, []).append((tail, times[head] - times[tail] - gap))
+    arcs = [*fixed_arcs(network, paths), *orders(stays_of(network, paths), times)]
     least = cost if network.minimax else 1
     ends = [
         step for path in paths for step in path if network.step_cost(step, times[step]) >= least
     ]
 
     def behind(slack: int) -> set[int]:
-        found, pending = set(ends), list(ends)
-        for head in pending:
-            for tail, spare in entering.get(head, ()):
-                if spare <= slack and tail not in found:
-                    found.add(tail)
-                    pending.append(tail)
-        return found
+        graph: networkx.DiGraph[int] = networkx.DiGraph()
+        graph.add_node(-1)  # it follows every costly step
+        graph.add_edges_from((end, -1) for end in ends)
+        graph.add_edges_from((a, b) for a, b, gap in arcs if times[b] - times[a] - gap <= slack)
+        return set(networkx.ancestors(graph, -1))
 
     return behind(0), behind(NEVER)
 
