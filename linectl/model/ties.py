@@ -21,8 +21,8 @@ from linectl.model.restrictions import (
     TrackClosure,
     Turnaround,
     described,
+    trains_of,
 )
-from linectl.model.restrictions import trains_of as trains_of
 from linectl.model.route import Route
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from linectl.model import Case, InputError, Plan, PlannedStop, Route, Stop, Train
 from linectl.model.errors import quoted
-from linectl.model.ties import trains_of
+from linectl.model.restrictions import trains_of
 from linectl.schedule.checker.judge import judge
 from linectl.schedule.disturbance.delays import spelled_out
 

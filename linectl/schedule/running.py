@@ -44,6 +44,14 @@ def unhindered(case: Case, route: Route) -> tuple[PlannedStop, ...]:
     return tuple(stops)
 
 
+def hold_floors(case: Case) -> list[dict[int, int]]:
+    """Return, by route and visit, the end of the longest hold there."""
+    floors: list[dict[int, int]] = [{} for _ in case.routes]
+    for (route, visit), pin in case.ties.holds:
+        floors[route][visit] = max(pin.until, floors[route].get(visit, pin.until))
+    return floors
+
+
 def earliest_alone(case: Case, route: Route, floors: Mapping[int, int]) -> list[int]:
     """Return the least arrival and departure of each visit that closures and slow orders allow.
 

@@ -7,14 +7,13 @@ import warnings
 from attrs import evolve
 
 from linectl.decomposition.as_printed.state import State
-from linectl.decomposition.supervision.messages import Setup
+from linectl.decomposition.supervision.messages import SIZES, Setup
 from linectl.milp.options import SOLVERS, checked_separation
 from linectl.model import Status
 from linectl.processes import isolation
 from linectl.schedule.problem import Outcome, Problem, Settings
 
 _CHILD = "linectl.decomposition.as_printed.generation"
-_SIZES = ("initial_rows", "line_rows", "clique_rows", "colouring_rows", "columns", "binaries")
 _HOW = {
     "lazy": "the lazy callback",
     "cuts": "the cut callback",
@@ -60,7 +59,7 @@ def supervise(problem: Problem, settings: Settings, compact: bool) -> Outcome:
         bound=None if status == Status.INFEASIBLE else listener.bound,
         proof=None if status == Status.UNKNOWN else proof,
         statistics={
-            **dict.fromkeys(_SIZES, 0),
+            **dict.fromkeys(SIZES, 0),
             **state.size,
             **state.counts,
             "solver_failures": len(failures),

@@ -5,6 +5,9 @@ from typing import NamedTuple
 from linectl.decomposition.formulation.separation import Conflict
 from linectl.schedule.problem import Problem, Schedule
 
+# The counts that every run reports, even as 0.
+SIZES = ("initial_rows", "line_rows", "clique_rows", "colouring_rows", "columns", "binaries")
+
 
 class Setup(NamedTuple):
     """How the masters are built and solved."""

@@ -11,14 +11,13 @@ from contextlib import suppress
 from linectl.decomposition.formulation.separation import Conflict
 from linectl.decomposition.formulation.timeline import Timeline
 from linectl.decomposition.speedups import repair
-from linectl.decomposition.supervision.messages import Found, Risk, Setup, Standing, Task
+from linectl.decomposition.supervision.messages import SIZES, Found, Risk, Setup, Standing, Task
 from linectl.milp.options import SOLVERS, checked_separation
 from linectl.model import Status
 from linectl.processes import isolation
 from linectl.schedule.problem import Outcome, Problem, Schedule, Settings
 
 _CHILD = "linectl.decomposition.generation"
-_SIZES = ("initial_rows", "line_rows", "clique_rows", "colouring_rows", "columns", "binaries")
 _HOW = {
     "lazy": "on the rows of the lazy callback, solved again without it",
     "cuts": "with rows from the cut callback and between solves",
@@ -42,7 +41,7 @@ class Supervisor:
         self._best: Schedule | None = None
         self._cost, self._bound = math.inf, 0.0
         self._conflicts: list[Conflict] = []
-        self._statistics = dict.fromkeys(_SIZES, 0)
+        self._statistics = dict.fromkeys(SIZES, 0)
         self._failures: list[str] = []
         self._patience = math.inf  # the moment at which a risky solve counts as hung
 
@@ -138,7 +137,7 @@ class Supervisor:
             self._patience = time.perf_counter() + (news.seconds or math.inf)
         elif isinstance(news, Standing):
             self._bound = max(self._bound, news.bound)
-            self._statistics = dict.fromkeys(_SIZES, 0) | news.statistics
+            self._statistics = dict.fromkeys(SIZES, 0) | news.statistics
         elif (cost := self._problem.costs.total(news.times)) < self._cost:
             self._best, self._cost = news, cost
             if settings.on_schedule:

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 from linectl.live.facts.state import Mark, Running, State, last_arrival
 from linectl.live.facts.timetable import Timetable
 from linectl.model import Case, InputError, Pin
-from linectl.model.ties import trains_of
+from linectl.model.restrictions import trains_of
 from linectl.recovery import service as recovery
 from linectl.recovery.results import ShortTurn
 from linectl.schedule.disturbance.delays import timetabled

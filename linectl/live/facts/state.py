@@ -20,7 +20,7 @@ from linectl.model import (
     SlowOrder,
     TrackClosure,
 )
-from linectl.model.ties import trains_of
+from linectl.model.restrictions import trains_of
 from linectl.recovery.results import ShortTurn
 
 OUTSIDE = -1  # the step of a train that has not entered

@@ -15,7 +15,7 @@ from linectl.live.intake.times import Typed
 from linectl.live.intake.trains import OldNews
 from linectl.model import Case, InputError, Train, values
 from linectl.model.errors import quoted, within
-from linectl.model.ties import trains_of
+from linectl.model.restrictions import trains_of
 
 R = TypeVar("R", bound=values.Record)
 

@@ -6,7 +6,7 @@ from linectl.live.facts.state import State
 from linectl.live.facts.timetable import link_words, station_words
 from linectl.live.intake.reading import Reader, Report
 from linectl.model import HoldPin, InputError, MeetPin, OrderPin, Pin, values
-from linectl.model.ties import trains_of
+from linectl.model.restrictions import trains_of
 
 _KINDS: dict[str, tuple[type[Pin], tuple[str, ...]]] = {
     "meet": (MeetPin, ("station",)),

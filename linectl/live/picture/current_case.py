@@ -33,7 +33,8 @@ from linectl.model import (
     clock,
 )
 from linectl.model.plan import Impasse
-from linectl.model.ties import Call, trains_of
+from linectl.model.restrictions import trains_of
+from linectl.model.ties import Call
 from linectl.schedule.disturbance.delays import spelled_out
 
 _MOST_POSTPONED = 4 * 3600

@@ -9,7 +9,8 @@ from linectl.live.picture.holds import Holds
 from linectl.live.picture.seating import Seating
 from linectl.live.picture.traffic import Traffic
 from linectl.model import Closure, Connection, Pin, Turnaround
-from linectl.model.ties import Call, Wait, trains_of
+from linectl.model.restrictions import trains_of
+from linectl.model.ties import Call, Wait
 
 Tie = Pin | Connection | Turnaround
 

@@ -66,7 +66,7 @@ class Area(values.Record):
     route_release: str = field(default="sectional", converter=_as_release_mode)
     waiting: str = field(default="anywhere", converter=_as_waiting)
     ari_window: int = field(default=180, converter=values.as_seconds)
-    out_of_service: tuple[str, ...] = field(default=(), converter=layout.as_ids)
+    out_of_service: tuple[str, ...] = field(default=(), converter=values.as_ids)
     circuits: tuple[Circuit, ...] = field(converter=_as_circuits)
     blocks: tuple[Block, ...] = field(converter=_as_blocks)
     types: tuple[TrainType, ...] = field(converter=_as_types)

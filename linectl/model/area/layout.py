@@ -10,14 +10,8 @@ from linectl.model.errors import InputError, quoted, within
 Times = int | Mapping[str, int]  # seconds for every circuit, or by circuit
 
 
-def as_ids(value: Iterable[str], key: str = "") -> tuple[str, ...]:
-    names = tuple(values.identifier(name, f"each of {key}") for name in values.items(value, key))
-    values.no_repeats(names, f"{key}:")
-    return names
-
-
 def as_some_ids(value: Iterable[str], key: str = "") -> tuple[str, ...]:
-    names = as_ids(value, key)
+    names = values.as_ids(value, key)
     if not names:
         raise InputError(f"{key} must not be empty")
     return names
@@ -33,10 +27,6 @@ def as_positive_seconds(value: int, key: str = "") -> int:
 
 def _as_optional_aspects(value: int | None, key: str = "") -> int | None:
     return None if value is None else as_aspects(value, key)
-
-
-def _as_optional_positive(value: int | None, key: str = "") -> int | None:
-    return None if value is None else as_positive_seconds(value, key)
 
 
 def _as_times(value: Times, key: str = "") -> Times:
@@ -77,7 +67,7 @@ class Block(values.Record):
     signal: str | None = field(default=None, converter=values.as_optional_id)  # at its entry
     aspects: int | None = field(default=None, converter=_as_optional_aspects)  # else the area's
     formation: int | None = field(default=None, converter=values.as_optional_seconds)
-    release: int | None = field(default=None, converter=_as_optional_positive)
+    release: int | None = field(default=None, converter=values.as_optional_positive)
 
 
 @frozen(field_transformer=values.keyed)

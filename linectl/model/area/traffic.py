@@ -6,7 +6,7 @@ from typing import NamedTuple
 from attrs import field, frozen
 
 from linectl.model import values
-from linectl.model.area.layout import as_ids, as_some_ids
+from linectl.model.area.layout import as_some_ids
 from linectl.model.errors import InputError, quoted
 from linectl.model.plan import Plan
 
@@ -61,7 +61,7 @@ class AreaTrain(values.Record):
     weight: float = field(default=1, converter=_as_weight)
     start: str = field(default="outside", converter=_as_start)
     stops: tuple[AreaStop, ...] = field(default=(), converter=_as_stops)
-    diversions: tuple[str, ...] = field(default=(), converter=as_ids, kw_only=True)
+    diversions: tuple[str, ...] = field(default=(), converter=values.as_ids, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         if self.exit is not None and self.exit < self.entry:

@@ -25,7 +25,7 @@ from linectl.model import (
 )
 from linectl.schedule.disturbance.clearing import Place, State, can_clear
 from linectl.schedule.disturbance.delays import held
-from linectl.schedule.running import earliest_alone
+from linectl.schedule.running import earliest_alone, hold_floors
 
 # A train's steps alternate: step 2k is its stay at visit k, and 2k + 1 the link after it.
 # Its times are those at which each step starts, and last the time at which it leaves the line.
@@ -88,9 +88,7 @@ def placed(case: Case, now: int, planner: Planner, firm: Container[str] = ()) ->
 
 
 def _times(case: Case) -> Times:
-    floors: list[dict[int, int]] = [{} for _ in case.routes]
-    for (route, visit), pin in case.ties.holds:
-        floors[route][visit] = max(pin.until, floors[route].get(visit, pin.until))
+    floors = hold_floors(case)
     times = [
         earliest_alone(case, route, floor) for route, floor in zip(case.routes, floors, strict=True)
     ]

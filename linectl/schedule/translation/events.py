@@ -8,6 +8,7 @@ from operator import attrgetter
 from linectl.model import Case, Route
 from linectl.model.ties import Call
 from linectl.schedule.problem import Problem
+from linectl.schedule.running import hold_floors
 
 _TRACKS = attrgetter("tracks")
 
@@ -23,9 +24,7 @@ class Events:
     def __init__(self, case: Case, cancellable: dict[int, float]) -> None:
         self.case, self.cancellable, line = case, cancellable, case.line
         self.problem = problem = Problem(capacity=[len(t or ()) for t in line.tracks])
-        self.arrivals: list[
-            Sequence[int]
-        ] = []  # by route and visit; the next event is its departure
+        self.arrivals: list[Sequence[int]] = []  # by route and visit; a departure follows each
         self.stay: dict[int, int] = {}  # by event: the use that starts there, if any
         self.stop_losses = False  # whether any train can lose time at a pass
         # By direction and link: the resource of the block at its lower end. The others follow it.
@@ -37,17 +36,14 @@ class Events:
         self._place = [0, *accumulate(blocks + 1 for blocks in line.blocks)]  # steps to a station
         self._ways = {direction: self._held(*self._way(direction)) for direction in (1, -1)}
         self._curve_index: dict[tuple[float, str], int] = {}
-        holds: dict[int, dict[int, int]] = {}
-        for (index, visit), pin in case.ties.holds:
-            until = holds.setdefault(index, {})
-            until[visit] = max(pin.until, until.get(visit, pin.until))
+        holds = hold_floors(case)
         turned = {turn.outbound.route for turn in case.ties.turns}
         unsure = {t.inbound.route for t in case.ties.turns if t.outbound.route in cancellable}
         for index, route in enumerate(case.routes):
             if index in cancellable:
                 self._add_spare(route.entry)
                 self._add_spare(route.entry)
-            self._add_events(route, holds.get(index, {}))
+            self._add_events(route, holds[index])
             self._add_uses(route, index in turned)
             if index in unsure:
                 self._add_spare(problem.earliest[-1])
