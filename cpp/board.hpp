@@ -12,6 +12,12 @@ namespace linectl {
 // Thrown by a poll, to unwind a search that must end.
 struct Stopped {};
 
+// Times that cost about as much as the bound, and still have conflicts.
+struct Sketch {
+  std::vector<Value> times;
+  std::vector<int> uses;  // whose orders are worth keeping; if none, the times are only a guide
+};
+
 class Board {
  public:
   void offer(Schedule schedule) {
@@ -26,16 +32,15 @@ class Board {
     return best_;
   }
 
-  // Times that cost about as much as the bound, and still have conflicts.
-  void suggest(const std::vector<Value>& times) {
-    auto copy = std::make_shared<const std::vector<Value>>(times);
+  void suggest(Sketch sketch) {
+    auto copy = std::make_shared<const Sketch>(std::move(sketch));
     const std::lock_guard lock(mutex_);
-    relaxed_ = std::move(copy);
+    sketch_ = std::move(copy);
   }
 
-  std::shared_ptr<const std::vector<Value>> relaxed() const {
+  std::shared_ptr<const Sketch> sketch() const {
     const std::lock_guard lock(mutex_);
-    return relaxed_;
+    return sketch_;
   }
 
   // kInfinity says that there is no schedule.
@@ -51,12 +56,13 @@ class Board {
   std::atomic<bool> stop{false};
   std::atomic<Value> cutoff{-1};   // that the ladder's top rung is being solved under
   std::atomic<Value> climbed{-1};  // the last bound that came from the ladder
+  std::atomic<Value> jammed{-1};   // and from the search of a jam
   Lemmas lemmas;
 
  private:
   mutable std::mutex mutex_;
   std::shared_ptr<const Schedule> best_;
-  std::shared_ptr<const std::vector<Value>> relaxed_;
+  std::shared_ptr<const Sketch> sketch_;
   std::atomic<Value> cost_{kInfinity}, bound_{0};
 };
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "heuristics/improver.hpp"
+#include "jam/jam.hpp"
 #include "proof/ladder.hpp"
 #include "proof/prover.hpp"
 
@@ -15,7 +16,8 @@ class Worker {
   // The lead worker joins groups backwards in time: the solver branches forwards, so what it has
   // yet to decide is mostly a group whose optimum it knows. That suits one dense knot. The others
   // join small groups that clash most, which suits a long day and gives better bounds on the way.
-  // In a jam no part says much about the whole, so the lead also climbs a ladder of bounds.
+  // In a jam no part says much about the whole, so all climb a ladder of bounds. The lead also
+  // searches the jam on a growing part of the line, and keeps to that while it has the best bound.
   enum Role { kAlone, kLead, kHelper };
 
   Worker(const Problem& problem, Board& board, Role role, std::uint64_t seed, const Poll& poll)
@@ -29,15 +31,20 @@ class Worker {
 
   // Runs until the board is solved, or the poll throws.
   void run() {
-    enum Track { kBackwards, kVaried, kWhole };
+    enum Track { kBackwards, kVaried, kWhole, kJam };
     const double own = role_ != kHelper;
-    Shares shares({{own * 1}, {(role_ == kLead ? 0.25 : 1) * 1}, {1.0, 2e6}}, 16);
-    double patience[] = {300'000, 300'000, 1'000'000};
+    Shares shares({{own * 1}, {(role_ == kLead ? 0.25 : 1) * 1}, {1.0, 2e6}, {own, 7e5}}, 16);
+    double patience[] = {300'000, 300'000, 1'000'000, 2'000'000};
     for (int round = 0; !board_.solved(); poll_()) {
       const int track = shares.next();
       const std::int64_t before = work(), limit = static_cast<std::int64_t>(patience[track]);
       if (track == kWhole) {
         ladder().climb(limit);
+      } else if (track == kJam) {
+        const bool leading = search_jam(limit);
+        shares.charge(track, leading ? (work() - before) / 8 : 16 * (work() - before + limit), 0);
+        patience[track] *= 1.1;
+        continue;
       } else {
         prover_.attempt(
             track == kBackwards || !round++ ? JoinOrder{track == kBackwards} : random_order(),
@@ -59,7 +66,20 @@ class Worker {
   }
 
  private:
-  std::int64_t work() const { return prover_.work() + (ladder_ ? ladder_->solver().work() : 0); }
+  std::int64_t work() const {
+    return prover_.work() + (ladder_ ? ladder_->solver().work() : 0) + (jam_ ? jam_->work() : 0);
+  }
+
+  // Returns whether it has the best bound, and can go on.
+  bool search_jam(std::int64_t patience) {
+    const auto best = board_.best();
+    if (!best) return false;
+    if (!jam_) jam_.emplace(problem_, board_, *best, turns_);
+    jam_->advance(patience);
+    return jam_->is_open() && is_jammed();
+  }
+
+  bool is_jammed() const { return board_.jammed >= board_.bound(); }
 
   bool is_climbing() const { return board_.climbed >= board_.bound(); }
 
@@ -77,6 +97,7 @@ class Worker {
 
   // Of the improver's work to the prover's. It is more while the proof is far off.
   double share() const {
+    if (role_ != kAlone && is_jammed()) return role_ == kLead ? 0 : 20;
     const bool far = work() > 3'000'000 && board_.bound() < board_.cost() - board_.cost() / 4;
     const double usual = role_ == kLead ? 0 : role_ == kAlone ? 0.5 : is_climbing() ? 0.7 : 2;
     const double idle = improver_.idleness();
@@ -101,6 +122,7 @@ class Worker {
   Improver improver_;
   Prover prover_;
   std::optional<Ladder> ladder_;
+  std::optional<jam::Jam> jam_;
   std::int64_t shared_ = 0;  // the prover's work for which the improver has had its share
   double allowance_ = role_ == kHelper ? 2 * kHeadStart : -kHeadStart;
 };

@@ -47,7 +47,7 @@ class Prover {
     }
     const std::vector<Value>& times = partition.joint.times;
     if (board_.solved()) return;
-    if (!whole) return board_.suggest(times);
+    if (!whole) return board_.suggest({times, {}});
     board_.offer(settle(problem_, times, poll_));
     if (!board_.solved()) throw std::logic_error("the groups' optima do not add up");
   }

@@ -1,6 +1,7 @@
 // The search's parts, one at a time. tests/search/test_native.py runs this under the sanitizers.
 #include <cstring>
 
+#include "jams.hpp"
 #include "search.hpp"
 #include "support.hpp"
 
@@ -140,7 +141,7 @@ void improver_keeps_schedules_valid() {
     improver.step();
     if (!board.best()) continue;
     const Value first = board.cost();
-    board.suggest(problem.unplanned());
+    board.suggest({problem.unplanned(), {}});
     while (improver.work < 600'000) {
       CHECK(is_valid(problem, *board.best()));
       improver.step();
@@ -178,6 +179,8 @@ int main(int, char** arguments) {
   keeping_like_jobs_in_order_keeps_the_optimum();
   every_join_order_gives_one_optimum();
   ladders_that_trade_prove_the_optimum();
+  levels_find_the_optimum(0, kExamples / 2);
+  jams_bound_the_optimum(0, kExamples / 2);
   incremental_conflicts_equal_fresh_ones();
   improver_keeps_schedules_valid();
 }
