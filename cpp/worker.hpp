@@ -3,8 +3,8 @@
 
 #include "heuristics/improver.hpp"
 #include "jam/jam.hpp"
+#include "proof/attempts.hpp"
 #include "proof/ladder.hpp"
-#include "proof/prover.hpp"
 
 namespace linectl {
 
@@ -25,37 +25,34 @@ class Worker {
         board_(board),
         role_(role),
         poll_(poll),
-        random_(seed),
         improver_(problem, board, seed, poll),
-        prover_(problem, board, turns_) {}
+        prover_(problem, board, turns_),
+        attempts_(problem, prover_, seed) {}
 
   // Runs until the board is solved, or the poll throws.
   void run() {
     enum Track { kBackwards, kVaried, kWhole, kJam };
     const double own = role_ != kHelper;
     Shares shares({{own * 1}, {(role_ == kLead ? 0.25 : 1) * 1}, {1.0, 2e6}, {own, 7e5}}, 16);
-    double patience[] = {300'000, 300'000, 1'000'000, 2'000'000};
-    for (int round = 0; !board_.solved(); poll_()) {
+    double backwards = 300'000, whole = 1'000'000, jam = 2'000'000;  // their patience
+    for (; !board_.solved(); poll_()) {
       const int track = shares.next();
-      const std::int64_t before = work(), limit = static_cast<std::int64_t>(patience[track]);
-      if (track == kWhole) {
-        ladder().climb(limit);
-      } else if (track == kJam) {
-        const bool leading = search_jam(limit);
-        shares.charge(track, leading ? (work() - before) / 8 : 16 * (work() - before + limit), 0);
-        patience[track] *= 1.1;
-        continue;
+      const std::int64_t before = work();
+      const auto spent = [&] { return work() - before; };
+      if (track == kBackwards) {
+        const bool best = prover_.attempt({true}, grow(backwards, 3)) >= attempts_.best_bound;
+        shares.charge(track, spent() * (is_close() && !best ? 8 : 1), 0);
+      } else if (track == kVaried) {
+        attempts_.make_one();
+        shares.charge(track, spent() / (is_close() ? 4 : 1), 0);
+      } else if (track == kWhole) {
+        ladder().climb(grow(whole, 1.3));
+        shares.charge(track, spent() * (is_close() ? 8 : 1), is_climbing());
       } else {
-        prover_.attempt(
-            track == kBackwards || !round++ ? JoinOrder{track == kBackwards} : random_order(),
-            limit);
+        const std::int64_t patience = grow(jam, 1.1);
+        const bool leading = search_jam(patience);
+        shares.charge(track, leading ? spent() / 8 : 16 * (spent() + patience), 0);
       }
-      // Near the optimum, what is left is mostly a few knots, which the right groups keep apart.
-      const bool climbing = is_climbing();
-      const bool close = !climbing && board_.bound() > board_.cost() - board_.cost() / 32;
-      const std::int64_t quarters = !close || track == kBackwards ? 4 : track == kVaried ? 1 : 32;
-      shares.charge(track, (work() - before) * quarters / 4, track == kWhole && climbing);
-      patience[track] = std::min(patience[track] * (track == kBackwards ? 3 : 1.3), 1e15);
     }
   }
 
@@ -81,6 +78,15 @@ class Worker {
 
   bool is_jammed() const { return board_.jammed >= board_.bound(); }
 
+  // Near the optimum, what is left is mostly a few knots, which the right groups keep apart.
+  bool is_close() const {
+    return !is_climbing() && board_.bound() > board_.cost() - board_.cost() / 32;
+  }
+
+  static std::int64_t grow(double& patience, double factor) {
+    return static_cast<std::int64_t>(std::exchange(patience, std::min(patience * factor, 1e15)));
+  }
+
   bool is_climbing() const { return board_.climbed >= board_.bound(); }
 
   Ladder& ladder() {
@@ -90,16 +96,16 @@ class Worker {
     return ladder_ ? *ladder_ : ladder_.emplace(problem_, board_, seat, turns_);
   }
 
-  JoinOrder random_order() {
-    const double size = random_.between(1, 5), lateness = std::max(0.0, random_.between(-1, 2));
-    return {false, size, lateness / (problem_.mean_duration() + 1)};
-  }
-
-  // Of the improver's work to the prover's. It is more while the proof is far off.
+  // Of the improver's work to the prover's. It is more while the proof is far off, and nearly all
+  // if that stays so.
   double share() const {
     if (role_ != kAlone && is_jammed()) return role_ == kLead ? 0 : 20;
     const bool far = work() > 3'000'000 && board_.bound() < board_.cost() - board_.cost() / 4;
-    const double usual = role_ == kLead ? 0 : role_ == kAlone ? 0.5 : is_climbing() ? 0.7 : 2;
+    if (far && work() > 30'000'000 && !is_jammed()) return role_ == kHelper ? 20 : 6;
+    const double usual = role_ == kLead                ? 0
+                         : role_ == kAlone             ? 0.5
+                         : is_climbing() || is_close() ? 0.7
+                                                       : 2;
     const double idle = improver_.idleness();
     if (role_ == kHelper) return std::max((far ? 6 : usual) / (1 + idle * idle), far ? 1.5 : 0.15);
     return std::max((far ? 2 : usual) / (1 + 4 * idle * idle), usual / 5);
@@ -118,9 +124,9 @@ class Worker {
   const Role role_;
   Poll poll_;
   const Poll turns_ = [this] { take_turns(); };
-  Random random_;
   Improver improver_;
   Prover prover_;
+  Attempts attempts_;
   std::optional<Ladder> ladder_;
   std::optional<jam::Jam> jam_;
   std::int64_t shared_ = 0;  // the prover's work for which the improver has had its share

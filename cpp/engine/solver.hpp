@@ -92,6 +92,7 @@ class Solver {
   std::int64_t nodes = 0;
   // How far past the first conflict to look for a dearer one; 0 to take the first.
   double reach = 0;
+  int seasoning = 200;        // so few dead ends say little about which orders matter
   Value horizon = kInfinity;  // conflicts from then on are left as they are
 
  private:
@@ -138,8 +139,8 @@ class Solver {
   // About the product of the least and the greatest price of ending a conflict. It counts for
   // less if its orders have had no part in the recent dead ends.
   double stakes(const Conflict& conflict, double room) {
-    double least = room, most = 0, activity = engine.failures < 200;
-    const bool seasoned = !activity;  // a few dead ends say little
+    double least = room, most = 0, activity = engine.failures < seasoning;
+    const bool seasoned = !activity;
     const bool open = conflict.one >= 0 && problem_.uses[conflict.one].given < 0 &&
                       problem_.uses[conflict.other].given < 0;
     int ways = 0;

@@ -12,13 +12,16 @@ namespace linectl {
 class Prover {
  public:
   Prover(const Problem& problem, Board& board, const Poll& poll)
-      : solver(problem, poll), problem_(problem), board_(board), poll_(poll) {}
+      : solver(problem, poll), problem_(problem), board_(board), poll_(poll) {
+    solver.seasoning = kHard / 2;
+  }
 
   // Start from every job alone, and join groups until none clash. A group that takes more work
   // than `patience` is set aside, and only adds to the bound. If none is, the board is solved.
-  void attempt(const JoinOrder& order, std::int64_t patience) {
+  // Returns the bound that this attempt gives.
+  Value attempt(const JoinOrder& order, std::int64_t patience) {
     solver.engine.backtrack(0);
-    if (!solver.engine.consistent()) return board_.prove(kInfinity);
+    if (!solver.engine.consistent()) return board_.prove(kInfinity), kInfinity;
     Partition partition = each_alone();
     board_.prove(partition.bound());
     Clashes clashes(problem_, partition);
@@ -32,7 +35,7 @@ class Prover {
       work_ += std::exchange(clashes.work, 0) + std::exchange(partition.joint.work, 0);
       for (const Clash& clash : next) {
         if (clash.empty()) board_.prove(kInfinity);
-        if (board_.solved()) return;
+        if (board_.solved()) return partition.bound();
         poll_();
         Group& group = partition.join(clash, add);
         recall(partition, group);
@@ -46,10 +49,13 @@ class Prover {
       }
     }
     const std::vector<Value>& times = partition.joint.times;
-    if (board_.solved()) return;
-    if (!whole) return board_.suggest({times, {}});
-    board_.offer(settle(problem_, times, poll_));
-    if (!board_.solved()) throw std::logic_error("the groups' optima do not add up");
+    if (!whole) {
+      board_.suggest({times, {}});
+    } else if (!board_.solved()) {
+      board_.offer(settle(problem_, times, poll_));
+      if (!board_.solved()) throw std::logic_error("the groups' optima do not add up");
+    }
+    return partition.bound();
   }
 
   std::int64_t work() const { return work_ + solver.work(); }
@@ -67,6 +73,8 @@ class Prover {
   static constexpr int kRestart = 300, kFirstTry = 5;         // dead ends
 
   static constexpr int kEasy = 300;  // dead ends; until then dominance costs more than it saves
+
+  static constexpr int kHard = 3000;  // from then on, longer steps and activity pay
 
   Partition each_alone() {
     const Engine& engine = solver.engine;
@@ -138,7 +146,8 @@ class Prover {
         solver.engine.assert_at_root({group.total, cutoff + 1});
       }
       if (answer == Answer::kNone || !margin) {
-        margin = std::min(std::max(2 * margin, group.bound / 16 + 1), kInfinity);
+        const Value least = group.bound / (solver.engine.failures < kHard ? 32 : 16) + 1;
+        margin = std::min(std::max(2 * margin, least), kInfinity);
       }
     }
     board_.prove(kInfinity);

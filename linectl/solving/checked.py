@@ -22,6 +22,8 @@ def checked(claimed: AnyPlan, faults: Sequence[Conflict], cost: float) -> AnyPla
     for fault in *faults, *false_claims(claimed, cost):
         raise RuntimeError(f"bug in linectl: method {claimed.method} broke a rule: {fault}")
     assert claimed.cost is not None
+    if type(claimed.bound) is type(claimed.cost) and claimed.bound == claimed.cost:
+        return claimed
     if claimed.status == Status.OPTIMAL or (claimed.bound or 0) > claimed.cost:
         return claimed.replace(bound=claimed.cost)
     return claimed
