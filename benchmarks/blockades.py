@@ -1,10 +1,13 @@
 """Solve the real timetables with a closed link, where queues of like trains build up.
 
     python benchmarks/blockades.py
-    python benchmarks/blockades.py senzan --time-limit 600
+    python benchmarks/blockades.py senzan --time-limit 600 --until-within 2
 
 The reference is the cheaper of the two plans in $LINECTL_DATA/blockades/results.csv. The script
 fails if a plan is dearer than that, or if a cost or a bound contradicts one there.
+
+With --until-within, a run ends once its bound is so near its cost at 2 s, in percent. That shows
+that no longer run could save more.
 """
 
 import argparse
@@ -25,21 +28,29 @@ def solve(row: dict[str, str], options: argparse.Namespace) -> bool:
     path, seen = DATA / "blockades" / f"{row['case']}.json", []
     limits = options.time_limit, options.threads
     case = linectl.read(path)
-    plan = linectl.solve(case, "search", *limits, seed=options.seed, on_progress=seen.append)
+
+    def early() -> float:
+        return min(p.cost for p in seen if p.cost is not None and p.seconds <= EARLY)
+
+    def follow(progress: linectl.Progress) -> None:
+        seen.append(progress)
+        if progress.seconds > EARLY and early() < progress.bound * (1 + options.until_within / 100):
+            raise KeyboardInterrupt
+
+    plan = linectl.solve(case, "search", *limits, seed=options.seed, on_progress=follow)
     with tempfile.TemporaryDirectory() as folder:
         linectl.write(plan, Path(folder, "plan.json"))
         assert_outside_check(path, Path(folder, "plan.json"))
     reference = min(float(row["cost"]), float(row["cost_in_order"]))
     assert plan.bound <= reference, path
     assert plan.cost >= float(row["bound"]), path
-    early = min(p.cost for p in seen if p.cost is not None and p.seconds <= EARLY)
     cells = (
         f"{reference:,.0f}",
-        f"{early:,.0f} ({100 * (early / plan.cost - 1):+.1f}%)",
+        f"{early():,.0f} ({100 * (early() / plan.cost - 1):+.1f}%)",
         f"{plan.cost:,.0f}",
         f"{plan.bound:,.0f}",
         f"{100 * (1 - plan.bound / plan.cost):.1f}%",
-        f"{plan.seconds:.1f}" if plan.status == "optimal" else "",
+        f"{plan.seconds:.1f}",
     )
     print(f"| {row['case']} | {' | '.join(cells)} |", flush=True)
     return plan.cost <= reference
@@ -53,10 +64,11 @@ def main() -> None:
     parser.add_argument("--time-limit", type=float, default=15)
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--until-within", type=float, default=0, metavar="PERCENT")
     options = parser.parse_args()
     if not DATA.is_dir():
         sys.exit("Set LINECTL_DATA to the folder of the reference sets")
-    print(f"| case | reference | at {EARLY} s | cost | bound | gap | proved at, s |")
+    print(f"| case | reference | at {EARLY} s | cost | bound | gap | ended at, s |")
     print("|---|--:|--:|--:|--:|--:|--:|")
     rows = [r for r in table("blockades/results.csv") if r["case"].startswith((*options.names,))]
     if dearer := [row["case"] for row in rows if not solve(row, options)]:

@@ -12,12 +12,6 @@ namespace linectl {
 // Thrown by a poll, to unwind a search that must end.
 struct Stopped {};
 
-// Times that cost about as much as the bound, and still have conflicts.
-struct Sketch {
-  std::vector<Value> times;
-  std::vector<int> uses;  // whose orders are worth keeping; if none, the times are only a guide
-};
-
 class Board {
  public:
   void offer(Schedule schedule) {
@@ -32,15 +26,16 @@ class Board {
     return best_;
   }
 
-  void suggest(Sketch sketch) {
-    auto copy = std::make_shared<const Sketch>(std::move(sketch));
+  // Times from a proof that are worth a repair and a polish. They may have conflicts.
+  void suggest(const std::vector<Value>& times) {
+    auto copy = std::make_shared<const std::vector<Value>>(times);
     const std::lock_guard lock(mutex_);
-    sketch_ = std::move(copy);
+    relaxed_ = std::move(copy);
   }
 
-  std::shared_ptr<const Sketch> sketch() const {
+  std::shared_ptr<const std::vector<Value>> relaxed() const {
     const std::lock_guard lock(mutex_);
-    return sketch_;
+    return relaxed_;
   }
 
   // kInfinity says that there is no schedule.
@@ -56,13 +51,13 @@ class Board {
   std::atomic<bool> stop{false};
   std::atomic<Value> cutoff{-1};   // that the ladder's top rung is being solved under
   std::atomic<Value> climbed{-1};  // the last bound that came from the ladder
-  std::atomic<Value> jammed{-1};   // and from the search of a jam
+  std::atomic<Value> jammed{-1};   // the bound that the search of a jam has, or expects
   Lemmas lemmas;
 
  private:
   mutable std::mutex mutex_;
   std::shared_ptr<const Schedule> best_;
-  std::shared_ptr<const Sketch> sketch_;
+  std::shared_ptr<const std::vector<Value>> relaxed_;
   std::atomic<Value> cost_{kInfinity}, bound_{0};
 };
 

@@ -33,7 +33,7 @@ class Worker {
   void run() {
     enum Track { kBackwards, kVaried, kWhole, kJam };
     const double own = role_ != kHelper;
-    Shares shares({{own * 1}, {(role_ == kLead ? 0.25 : 1) * 1}, {1.0, 2e6}, {own, 7e5}}, 16);
+    Shares shares({{own}, {role_ == kLead ? 0.25 : 1, 2}, {1.0, 2e6}, {own, 1}}, 16);
     double backwards = 300'000, whole = 1'000'000, jam = 2'000'000;  // their patience
     for (; !board_.solved(); poll_()) {
       const int track = shares.next();
@@ -48,6 +48,8 @@ class Worker {
       } else if (track == kWhole) {
         ladder().climb(grow(whole, 1.3));
         shares.charge(track, spent() * (is_close() ? 8 : 1), is_climbing());
+      } else if (!is_far() && !is_jammed() && work() < kEarly) {
+        shares.charge(track, kEarly / 20, 0);
       } else {
         const std::int64_t patience = grow(jam, 1.1);
         const bool leading = search_jam(patience);
@@ -63,6 +65,9 @@ class Worker {
   }
 
  private:
+  static constexpr std::int64_t kEarly =
+      10'000'000;  // of work; until then, only a wide gap is a jam
+
   std::int64_t work() const {
     return prover_.work() + (ladder_ ? ladder_->solver().work() : 0) + (jam_ ? jam_->work() : 0);
   }
@@ -77,6 +82,8 @@ class Worker {
   }
 
   bool is_jammed() const { return board_.jammed >= board_.bound(); }
+
+  bool is_far() const { return board_.bound() < board_.cost() - board_.cost() / 4; }
 
   // Near the optimum, what is left is mostly a few knots, which the right groups keep apart.
   bool is_close() const {
@@ -100,8 +107,8 @@ class Worker {
   // if that stays so.
   double share() const {
     if (role_ != kAlone && is_jammed()) return role_ == kLead ? 0 : 20;
-    const bool far = work() > 3'000'000 && board_.bound() < board_.cost() - board_.cost() / 4;
-    if (far && work() > 30'000'000 && !is_jammed()) return role_ == kHelper ? 20 : 6;
+    const bool far = work() > 3'000'000 && is_far();
+    if (far && work() > 3 * kEarly && !is_jammed()) return role_ == kHelper ? 20 : 6;
     const double usual = role_ == kLead                ? 0
                          : role_ == kAlone             ? 0.5
                          : is_climbing() || is_close() ? 0.7

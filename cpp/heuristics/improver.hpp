@@ -4,7 +4,6 @@
 #include "board.hpp"
 #include "heuristics/beam.hpp"
 #include "heuristics/cancelling.hpp"
-#include "heuristics/completion.hpp"
 #include "heuristics/polish.hpp"
 #include "heuristics/rolling.hpp"
 #include "shares.hpp"
@@ -34,7 +33,7 @@ class Improver {
     if (trial_) return polish_trial();
     started_ = work;
     gain_ = 0;
-    if (work >= next_repair_ && board_.sketch() != repaired_) return repair();
+    if (work >= next_repair_ && board_.relaxed() != repaired_) return repair();
     switch (activity_ = shares_.next()) {
       case kSweep:
         sweep();
@@ -264,24 +263,14 @@ class Improver {
     try_out(swept && swept->cost < changed->cost ? *swept : *changed, 0.125);
   }
 
-  // A proof's times are optimal for each group of jobs, or for a part of the line, so little may be
-  // left to decide.
+  // The prover's times are optimal for each group of jobs, so little may be left to decide.
   void repair() {
-    repaired_ = board_.sketch();
-    if (repaired_->uses.empty()) {
-      const Dive found = dive(problem_, problem_.jobs_by_entry(), repaired_->times, 100, poll_);
-      work += found.work;
-      next_repair_ = work + 10 * found.work;
-      if (found.times) offer(settle(problem_, *found.times, poll_));
-      return;
-    }
-    const Problem ordered = in_order_of(problem_, *repaired_);
-    RollingHorizon horizon(ordered, problem_.mean_duration() + 1, 100, poll_);
-    const auto times = horizon.run(3'000'000);
-    work += horizon.work();
-    next_repair_ = work + horizon.work();
+    repaired_ = board_.relaxed();
+    const Dive found = dive(problem_, problem_.jobs_by_entry(), *repaired_, 100, poll_);
+    work += found.work;
+    next_repair_ = work + 10 * found.work;
     activity_ = kRoll;
-    if (times) try_out(settle(problem_, *times, poll_), 0.125);
+    if (found.times) try_out(settle(problem_, *found.times, poll_), 0.02);
   }
 
   const Problem& problem_;
@@ -292,7 +281,7 @@ class Improver {
   Shares shares_;
   Shared base_;  // as good as the best; kicks start from it
   std::optional<Neighbourhoods> around_base_, walk_, trial_;
-  std::shared_ptr<const Sketch> repaired_;
+  std::shared_ptr<const std::vector<Value>> repaired_;
   std::int64_t patience_ = 1000, next_repair_ = 0, improved_at_ = 0;
   std::int64_t started_ = 0;  // the activity, which lasts until its trial is over
   int activity_ = 0, stale_ = 0, width_ = 1, moves_ = 0, moves_left_ = 0;

@@ -2,10 +2,13 @@
 #pragma once
 
 #include "board.hpp"
+#include "jam/completion.hpp"
+#include "jam/cutoffs.hpp"
+#include "jam/levels/sweep.hpp"
+#include "jam/levels/tower.hpp"
 #include "jam/rest.hpp"
 #include "jam/scope.hpp"
 #include "jam/spell.hpp"
-#include "jam/tower.hpp"
 
 namespace linectl::jam {
 
@@ -17,13 +20,17 @@ class Jam {
   Jam(const Problem& problem, Board& board, const Schedule& schedule, const Poll& poll)
       : problem_(problem), board_(board), poll_(poll) {
     if (problem.shift || !problem.routes.legs.empty()) return;
-    const std::vector<int> jobs = jammed_jobs(problem, schedule);
+    std::vector<int> jobs = jammed_jobs(problem, schedule);
     if (jobs.empty()) return;
-    solo_.emplace(problem, problem.entry[jobs[0]]);
-    for (int job : jobs) solo_->add(job);
-    scope_.emplace(*solo_);
+    // A poor schedule has delays long after the queue at the neck could be gone.
+    for (int pass = 0; pass < 2; ++pass) {
+      solo_.emplace(problem, problem.entry[jobs[0]]);
+      for (int job : jobs) solo_->add(job), poll();
+      scope_.emplace(*solo_);
+      while (count(jobs) > 1 && problem.entry[jobs.back()] > scope_->cleared) jobs.pop_back();
+    }
     tower_.emplace(scope_->neck, turn_);
-    open_ = scope_->neck >= 0 && add_level();
+    open_ = scope_->neck >= 0 && add_level(kInfinity);
   }
 
   // False once it can raise the bound no further.
@@ -34,9 +41,7 @@ class Jam {
   void advance(std::int64_t patience) {
     for (const std::int64_t end = work() + patience; open_ && !board_.solved() && work() < end;) {
       try {
-        choose_cutoff();
-        end_ = std::min(end, started_ + allowance());
-        if (open_) attempt();
+        attempt(end);
       } catch (const Tired&) {
         if (tower_->is_full()) tower_->make_room();
       } catch (const TooWide&) {
@@ -49,102 +54,99 @@ class Jam {
  private:
   struct Tired {};
 
-  static constexpr double kLongestStep = 0.06;  // of the cutoff, as a share of the best cost
-  static constexpr double kGrowth = 2.5;        // of the work, from one cutoff to the next
-  static constexpr std::int64_t kEarly = 5'000'000, kTrial = 300'000;  // of work
+  static constexpr int kAhead = 4, kSwept = 5;  // levels; sweeps are poor on wider windows
 
-  // The work after which a step counts as too long.
-  std::int64_t allowance() const { return 4 * started_ + 2'000'000; }
-
-  void choose_cutoff() {
-    const Value known = std::min(board_.cost(), ceiling_);
-    open_ = bound_ < known;
-    const bool too_far = cutoff_ > bound_ && work() >= started_ + allowance();
-    if (too_far) step_ = static_cast<double>(cutoff_ - bound_) / static_cast<double>(known) / 2;
-    if (too_far || cutoff_ <= bound_) {
-      const auto step = static_cast<Value>(step_ * static_cast<double>(known)) + 1;
-      cutoff_ = known - bound_ <= step + step / 2 ? known : bound_ + step;
-      started_ = work();
-    }
-    cutoff_ = std::min(cutoff_, known);
-  }
-
-  void attempt() {
+  void attempt(std::int64_t end) {
     if (count(solo_->jobs) != jobs_apart_) {
       rest_ = solve_rest(problem_, solo_->jobs, poll_);
       work_ += rest_.work;
       jobs_apart_ = count(solo_->jobs);
     }
+    const Value known = std::min(board_.cost(), ceiling_);
+    if (!(open_ = bound_ < known)) return;
+    cutoff_ = cutoffs_.choose(bound_, rest_.bound + tower_->next_optimum(), known, work());
+    end_ = std::min(end, cutoffs_.deadline());
     Log log;
     const Value value =
         std::min(rest_.bound + tower_->solve(cutoff_ - rest_.bound, log), kInfinity);
-    if (value < cutoff_) return examine(log, value);
-    board_.prove(board_.jammed = bound_ = value);
-    const double spent = static_cast<double>(work() - started_) + 100'000;
-    const double growth = std::max(spent / std::exchange(spent_, spent), 1.01);
-    step_ =
-        std::min(kLongestStep, step_ * std::clamp(std::log(kGrowth) / std::log(growth), 0.4, 1.3));
+    bound_ = std::max(bound_, std::min(rest_.bound + tower_->bound, kInfinity));
+    board_.prove(bound_);
+    board_.jammed = std::max(bound_, expected_);
+    value < cutoff_ ? examine(log, value) : cutoffs_.note_refuted(work());
   }
 
-  // The jobs' times in the window, and as if alone outside it.
-  Sketch sketch_of(const Log& log) const {
-    std::vector<Time> made(solo_->events.size(), -kNever);
-    Sketch sketch{rest_.times, {}};
-    for (const auto& [step, time] : log) {
-      made[step] = time;
-      if (tower_->window().steps[step].resource >= 0)
-        sketch.uses.push_back(solo_->events[step].use);
-    }
-    for (int job = 0; job < count(solo_->jobs); ++job) {
-      const int first = solo_->first[job], last = solo_->last(job);
-      Time time = -kNever;
-      for (int e = first; e <= last; time += solo_->events[e++].gap) {
-        time = std::max({time, made[e], solo_->events[e].soonest});
-        sketch.times[solo_->events[e].whole] = solo_->start + time;
-      }
-      const Solo::Event& entry = solo_->events[first];  // it need not stand in its first station
-      if (made[first] == -kNever && entry.own.is_zero() && entry.latest == kNever && first < last)
-        sketch.times[entry.whole] = sketch.times[entry.whole + 1] - entry.gap;
-    }
-    return sketch;
-  }
-
-  // Times under the cutoff are a schedule, or a sketch of one and a reason to widen the window.
+  // Times under the cutoff are a schedule, or nearly one and a reason to widen the window.
   void examine(const Log& log, Value value) {
-    Sketch sketch = sketch_of(log);
-    Conflicts conflicts(problem_, poll_);
-    const std::vector<Value>& times = conflicts.times = sketch.times;
-    conflicts.focus(problem_.jobs_by_entry());
-    work_ += 4 * problem_.events();
+    Conflicts conflicts = conflicts_of(log);
+    const std::vector<Value>& times = conflicts.times;
     const auto holds = [&](const Arc& arc) { return arc.slack(times) >= 0; };
     if (conflicts.lists().empty() &&
         std::all_of(problem_.arcs.begin(), problem_.arcs.end(), holds) &&
         std::equal(times.begin(), times.end(), problem_.latest.begin(), std::less_equal<>())) {
       board_.offer(settle(problem_, times, poll_));
-    } else if (value > board_.cost() / 4 * 3) {
-      board_.suggest(std::move(sketch));
+    } else {
+      plan(log, value);
     }
-    if (board_.cost() >= cutoff_ && !(widen(conflicts) && add_level())) ceiling_ = value;
+    if (board_.cost() < cutoff_ || (!following_ && widen(conflicts))) return;
+    following_ = true;
+    if (!scope_->follow(conflicts) || !add_level(kInfinity)) ceiling_ = value;
   }
 
-  // By whole stretches while one has many conflicts, and then by the uses that are in any.
+  Conflicts conflicts_of(const Log& log) {
+    Conflicts conflicts(problem_, poll_);
+    conflicts.times = with_steps(rest_.times, *solo_, log);
+    conflicts.focus(problem_.jobs_by_entry());
+    work_ += 4 * problem_.events();
+    return conflicts;
+  }
+
+  // From times in the top window, unless they leave out too much of the cost.
+  void plan(const Log& log, Value value) {
+    if ((levels_ < 3 && value < board_.cost() / 10 * 9) || value < board_.bound()) return;
+    for (double outlook : {0.5, 2.0}) {
+      if (auto schedule = complete(tower_->window(), log, outlook, work_, poll_)) {
+        board_.suggest(schedule->times);
+        board_.offer(std::move(*schedule));
+      }
+      if (levels_ < kAhead) return;
+    }
+  }
+
+  // Add the next stretch, if one has many conflicts. Of two it takes that which a sweep finds
+  // dearer. The first few are added at once, as their sweeps lead to good schedules.
   bool widen(Conflicts& conflicts) {
-    const auto ways = following_ ? std::vector<Scope::Kept>{} : scope_->wider(conflicts);
-    if ((following_ = ways.empty())) return scope_->follow(conflicts);
-    const auto reach = [&](const Scope::Kept& kept) {
-      Window window(*solo_, kept);
-      const Value step = board_.cost() / 40 + 1;
-      return window.usable ? tower_->try_out(std::move(window), bound_ - rest_.bound, step, kTrial)
-                           : -kInfinity;
+    const std::vector<Scope::Kept> ways = scope_->wider(conflicts);
+    if (ways.empty()) return false;
+    scope_->kept = ways[0];
+    if (levels_ >= kSwept) return add_level(kInfinity);
+    const auto sweep_of = [&](const Scope::Kept& kept, int width) {
+      return sweep({*solo_, kept}, scope_->neck, board_.cost() - rest_.bound, width, work_, poll_);
     };
-    scope_->kept = ways[count(ways) > 1 && work() < kEarly && reach(ways[1]) > reach(ways[0])];
+    Swept swept = sweep_of(ways[0], 6);
+    if (count(ways) > 1 && levels_ < 3) {
+      if (Swept other = sweep_of(ways[1], 6); other.cost > swept.cost)
+        swept = other, scope_->kept = ways[1];
+    }
+    if (levels_ >= 2) {
+      const Swept wider = sweep_of(scope_->kept, 12);
+      if (wider.cost >= 0 && (swept.cost < 0 || wider.cost < swept.cost)) swept = wider;
+    }
+    if (swept.cost < 0) return add_level(kInfinity);
+    if (!add_level(swept.cost)) return false;
+    board_.jammed = expected_ = std::max(expected_, rest_.bound + swept.cost);
+    plan(swept.log, rest_.bound + swept.cost);
+    if (levels_ < kAhead && (levels_ < 3 || expected_ > board_.bound())) {
+      Conflicts next = conflicts_of(swept.log);
+      widen(next);
+    }
     return true;
   }
 
-  bool add_level() {
+  bool add_level(Value swept) {
     Window window(*solo_, scope_->kept);
     if (!window.usable) return false;
-    tower_->add(std::move(window), !following_);
+    tower_->add(std::move(window), !following_, swept);
+    ++levels_;
     return true;
   }
 
@@ -158,13 +160,17 @@ class Jam {
   std::optional<Solo> solo_;
   std::optional<Scope> scope_;
   std::optional<Tower> tower_;
+  Cutoffs cutoffs_;
   Rest rest_{};
   int jobs_apart_ = 0;  // from the rest
-  bool open_ = false, following_ = false;
+  int levels_ = 0;
+  bool open_ = false;
+  bool following_ = false;  // single conflicts, as no stretch has many
   Value bound_ = 0, cutoff_ = 0;
-  Value ceiling_ = kInfinity;                 // no window that it can make has a higher optimum
-  double step_ = kLongestStep, spent_ = 1e9;  // and the work of the last
-  std::int64_t work_ = 0, started_ = 0, end_ = 0;
+  Value expected_ = 0;         // the dearest that a sweep has found
+  Value ceiling_ = kInfinity;  // no window that it can make has a higher optimum
+
+  std::int64_t work_ = 0, end_ = 0;
 };
 
 }  // namespace linectl::jam

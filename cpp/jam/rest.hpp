@@ -30,12 +30,8 @@ inline Rest solve_rest(const Problem& problem, const std::vector<int>& jobs, con
   Prover prover(rest, board, poll);
   prover.attempt({true}, 1'000'000);
   const auto best = board.best();
-  const auto sketch = board.sketch();
-  return {board.bound(),
-          best     ? best->times
-          : sketch ? sketch->times
-                   : problem.earliest,
-          prover.work()};
+  const auto relaxed = board.relaxed();
+  return {board.bound(), best ? best->times : relaxed ? *relaxed : problem.earliest, prover.work()};
 }
 
 }  // namespace linectl::jam

@@ -4,7 +4,7 @@
 #include <map>
 
 #include "engine/conflicts.hpp"
-#include "jam/solo.hpp"
+#include "jam/window/solo.hpp"
 
 namespace linectl::jam {
 
@@ -46,7 +46,7 @@ class Scope {
         found += std::exchange(in[solo_.resource(e)], true) ? 0 : counts[solo_.resource(e)];
       for (int e = 0; e < count(kept); ++e)
         more[e] |= solo_.resource(e) >= 0 && in[solo_.resource(e)] && !is_end_stay(e);
-      if (7 * found > count(solo_.jobs)) ranked.emplace(found, std::move(more));
+      if (5 * found > count(solo_.jobs)) ranked.emplace(found, std::move(more));
     }
     std::vector<Kept> ways;
     for (auto& [found, more] : ranked) ways.push_back(std::move(more));
@@ -67,7 +67,8 @@ class Scope {
     return false;
   }
 
-  int neck = -1;  // a resource
+  int neck = -1;      // a resource
+  Value cleared = 0;  // when its queue would be
   Kept kept;
 
  private:
@@ -89,7 +90,7 @@ class Scope {
     return solo_.resource(e) >= 0 ? e : -1;
   }
 
-  // The one-track resource whose section, first come first served, holds its jobs up most.
+  // The one-track resource whose section, first come first served, has the dearest queue.
   void find_neck() {
     std::map<int, std::vector<std::tuple<Time, int, int>>> passes;
     for (int e = 0; e < count(solo_.events); ++e) {
@@ -105,10 +106,11 @@ class Scope {
       std::sort(queue.begin(), queue.end());
       Value free = -kNever, cost = 0;
       for (const auto& [start, first, end] : queue) {
+        if (start >= free) cost = 0;
         free = std::max<Value>(free, start) + solo_.events[end].offset - solo_.events[first].offset;
         cost += solo_.events[end].onward.at(free) - solo_.cost_from(end);
+        if (cost > most) most = cost, neck = resource, cleared = solo_.start + free;
       }
-      if (cost > most) most = cost, neck = resource;
     }
   }
 

@@ -1,7 +1,7 @@
 // Which jobs make up a jam.
 #pragma once
 
-#include "jam/solo.hpp"
+#include "jam/window/solo.hpp"
 
 namespace linectl::jam {
 
@@ -28,7 +28,7 @@ inline std::vector<int> jammed_jobs(const Problem& problem, const Schedule& sche
   }
   for (Value tail = 0; worst.loss && (tail += loss(jobs[worst.end - 1])) <= worst.loss / 300;)
     --worst.end;
-  if (worst.end - worst.first > 2 * kMostJobs) return {};
+  if (worst.end - worst.first > 3 * kMostJobs) return {};
   // Some room is left for jobs that turn out to be in the way.
   while (worst.end - worst.first > kMostJobs * 7 / 8)
     loss(jobs[worst.first]) < loss(jobs[worst.end - 1]) ? ++worst.first : --worst.end;

@@ -50,7 +50,7 @@ class Prover {
     }
     const std::vector<Value>& times = partition.joint.times;
     if (!whole) {
-      board_.suggest({times, {}});
+      board_.suggest(times);
     } else if (!board_.solved()) {
       board_.offer(settle(problem_, times, poll_));
       if (!board_.solved()) throw std::logic_error("the groups' optima do not add up");

@@ -15,6 +15,7 @@ namespace linectl::jam {
 // to move so that it can move shows a deadlock.
 //
 // The judge is to `take` each way. It may `defer` fetching a job, and `admits` each rival or not.
+// Its `tick` may throw.
 template <class Judge>
 class Moves {
  public:
@@ -148,6 +149,7 @@ class Moves {
   void choose_track(const Goal& goal) {
     const int e = now_.next[goal.job];
     const Window::Resource& loop = window_.resources[steps_[e].resource];
+    judge_.tick();
     for (int track = loop.first_track; track < loop.end_track; ++track) {
       if (tracks_.is_worth_trying(track, goal))
         pursue({goal.job, e, track, lead_at(goal, e), &goal, true});

@@ -1,8 +1,8 @@
 // Jobs that need not be the next through a gate, as some optimum has another first.
 #pragma once
 
-#include "jam/kinship.hpp"
 #include "jam/moves/scene.hpp"
+#include "jam/window/kinship.hpp"
 
 namespace linectl::jam {
 

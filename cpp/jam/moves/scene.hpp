@@ -1,7 +1,7 @@
 // Traffic in the middle of some moves, and the goals that they are for.
 #pragma once
 
-#include "jam/forecast.hpp"
+#include "jam/window/forecast.hpp"
 
 namespace linectl::jam {
 

@@ -95,7 +95,7 @@ inline void levels_find_the_optimum(int first_seed, int examples) {
     try {
       for (Value cutoff : {optimum / 2, optimum + 1 + Value(random() % 30), optimum, optimum + 1}) {
         for (int level = 1; seed / 2 % 2 && level < count(levels); ++level) {
-          const Value least = jam::Flood(levels[level], cutoff).run();
+          const Value least = jam::Flood(levels[level], cutoff).run(log);
           CHECK(least <= optimum &&
                 (level + 1 < count(levels) || least >= std::min(cutoff, optimum)));
         }

@@ -141,7 +141,7 @@ void improver_keeps_schedules_valid() {
     improver.step();
     if (!board.best()) continue;
     const Value first = board.cost();
-    board.suggest({problem.unplanned(), {}});
+    board.suggest(problem.unplanned());
     while (improver.work < 600'000) {
       CHECK(is_valid(problem, *board.best()));
       improver.step();

@@ -1,7 +1,7 @@
 // The earliest times of all the steps left, as if no two jobs had an order still to settle.
 #pragma once
 
-#include "jam/traffic.hpp"
+#include "jam/window/traffic.hpp"
 
 namespace linectl::jam {
 

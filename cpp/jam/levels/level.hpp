@@ -4,11 +4,13 @@
 #include <deque>
 #include <functional>
 
-#include "jam/memo.hpp"
+#include "jam/levels/memo.hpp"
 #include "jam/moves/moves.hpp"
-#include "jam/narrowing.hpp"
+#include "jam/window/narrowing.hpp"
 
 namespace linectl::jam {
+
+constexpr int kEvery = std::numeric_limits<int>::max();
 
 // Thrown where a state has too many ways on to keep.
 struct TooWide {};
@@ -46,7 +48,8 @@ class Level {
   void forget() { memo_.clear(); }
 
   const Window window;
-  bool retired = false;  // then it only tells the level above what it and those below know
+  int most_rivals = kEvery;  // on the way of one job to its gate; with fewer, nothing is proved
+  bool retired = false;      // then it only tells the level above what it and those below know
 
  private:
   friend Moves<Level>;
@@ -161,6 +164,7 @@ class Level {
 
   // Fetching a job can take many ways, so they wait until the level below has left it a chance.
   bool defer(const Traffic& traffic, int job, int step) {
+    if (most_rivals < kEvery) rivals_ = 0;
     if (!below_ || traffic.next[job] == step) return false;
     trial_ = traffic;
     trial_.first = job, trial_.first_step = step;
@@ -173,7 +177,8 @@ class Level {
 
   // The more rivals a state has had, the harder it looks at each.
   bool admits(const Traffic& traffic, Value cost, const std::vector<Forecast::Claim>& claims) {
-    if (++rivals_ <= kFreeRivals) return true;
+    if (++rivals_ > most_rivals) return false;
+    if (rivals_ <= kFreeRivals) return true;
     tick();
     trial_ = traffic;
     if (!claims.empty()) std::tie(trial_.first, trial_.first_step) = claims.back();

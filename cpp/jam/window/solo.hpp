@@ -1,7 +1,7 @@
 // The jobs of a jam, each as it would run alone.
 #pragma once
 
-#include "jam/ramp.hpp"
+#include "jam/window/ramp.hpp"
 #include "problem.hpp"
 
 namespace linectl::jam {
@@ -56,7 +56,10 @@ class Solo {
 
   // False if the jam has no room for the job, or its numbers are too large.
   bool add(int job) {
-    if (count(jobs) == kMostJobs || problem.opening[job] > problem.first[job]) return false;
+    if (count(jobs) == kMostJobs ||
+        problem.first_term[job + 1] - problem.first_term[job] > kMostTerms ||
+        problem.opening[job] > problem.first[job])
+      return false;
     const int begin = problem.first[job], end = problem.last(job) + 1;
     const Value latest = start + kHorizon;
     if (count(events) + end - begin >= std::numeric_limits<std::int16_t>::max() ||
@@ -101,6 +104,7 @@ class Solo {
   std::vector<Event> events;
 
  private:
+  static constexpr int kMostTerms = 100;      // of a job; its ramps grow with their square
   static constexpr Value kHorizon = 1 << 22;  // no earliest schedule lasts longer
 
   Time clamped(Value time) const {

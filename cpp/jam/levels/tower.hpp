@@ -1,7 +1,7 @@
 // Levels on ever wider windows, each of which rests on the one before.
 #pragma once
 
-#include "jam/flood.hpp"
+#include "jam/levels/flood.hpp"
 
 namespace linectl::jam {
 
@@ -9,60 +9,57 @@ class Tower {
  public:
   Tower(int neck, const std::function<void()>& poll) : neck_(neck), poll_(poll) {}
 
-  // A window that was no harder than the one below is not searched again, and soon dropped.
-  void add(Window window, bool floods) {
-    flood_.reset();
-    if (count(floors_) > 1 && floors_.end()[-2].level->retired) {
+  // `swept` is the cost of some times in the window, or kInfinity. A level that has proved hardly
+  // harder than the one below retires, and is dropped when the next is added.
+  void add(Window window, bool floods, Value swept) {
+    if (count(floors_) > 2 && floors_.end()[-2].level->retired) {
+      flood_.reset();
       top().rest_on(*floors_.end()[-3].level);
       work_ += floors_.end()[-2].level->work();
       floors_.erase(floors_.end() - 2);
+      flooded_ = std::min(flooded_, count(floors_));
     }
-    if (count(floors_) > 2) top().retired = !refuted_;
-    refuted_ = false;
     auto level = std::make_unique<Level>(std::move(window), neck_, poll_);
     if (!floors_.empty()) level->rest_on(top());
-    flooded_ = count(floors_);
-    floors_.push_back({std::move(level), floods && !floors_.empty(), kInfinity});
+    if (count(floors_) > 2) {
+      const Floor &last = floors_.back(), &before = floors_.end()[-2];
+      top().retired = !last.floods
+                          ? !refuted_
+                          : last.solved && last.optimum <= before.optimum + before.optimum / 400;
+    }
+    refuted_ = false;
+    floors_.push_back({std::move(level), floods && !floors_.empty(), swept, false});
   }
 
   // As Level::solve. After the poll has thrown, it goes on from there if the cutoff is the same.
   Value solve(Value cutoff, Log& found) {
     if (cutoff > cutoff_) flooded_ = 0;
     if (std::exchange(cutoff_, cutoff) != cutoff) flood_.reset();
-    for (; flooded_ < count(floors_); flood_.reset(), ++flooded_) {
+    while (flooded_ < count(floors_)) {
       Floor& floor = floors_[flooded_];
       // Where the optimum is close under the cutoff, most states will be asked about.
-      const bool tight = floor.optimum > cutoff - cutoff / 50;
-      if (!floor.floods || floor.level->retired || !tight) continue;
+      if (!floor.floods || floor.level->retired || floor.optimum <= cutoff - cutoff / 50) {
+        ++flooded_;
+        continue;
+      }
       if (!flood_) flood_.emplace(*floor.level, cutoff);
-      if (const Value least = flood_->run(); least < cutoff) floor.optimum = least;
+      const Value least = flood_->run(found);
+      flood_.reset();
+      bound = std::max(bound, least);
+      if (least >= cutoff) return least;
+      floor.optimum = least, floor.solved = true;
+      if (++flooded_ == count(floors_)) return least;
     }
-    const Value optimum = floors_.back().optimum;
-    Value value = optimum < cutoff ? top().solve(optimum + 1, found) : optimum + 1;
-    if (value > optimum) value = top().solve(cutoff, found);
-    refuted_ = refuted_ || value >= cutoff;
+    const Value value = top().solve(cutoff, found);
+    if (value >= cutoff) bound = std::max(bound, value), refuted_ = true;
     return value;
   }
 
-  // How far a short search gets on a window that might be the next, in steps from a true bound.
-  Value try_out(Window window, Value least, Value step, std::int64_t patience) {
-    struct Over {};
-    const std::int64_t end = work() + patience;
-    std::optional<Level> level;
-    const std::function<void()> poll = [&] {
-      poll_();
-      if (work() + level->work() > end) throw Over{};
-    };
-    level.emplace(std::move(window), neck_, poll).rest_on(top());
-    try {
-      for (Log log; least < kInfinity && level->solve(least + step, log) >= least + step;) {
-        least += step;
-        work_ += 100;
-        poll();
-      }
-    } catch (const Over&) {
-    }
-    work_ += level->work();
+  // The least cost above the bound at which a window is known to have times, or kInfinity.
+  Value next_optimum() const {
+    Value least = kInfinity;
+    for (const Floor& floor : floors_)
+      least = std::min(least, floor.optimum > bound ? floor.optimum : least);
     return least;
   }
 
@@ -90,13 +87,16 @@ class Tower {
     while (is_full()) std::max_element(floors_.begin(), floors_.end(), smaller)->level->forget();
   }
 
+  Value bound = 0;  // on the jam's cost
+
  private:
   static constexpr std::size_t kMostBytes = 300 << 20;
 
   struct Floor {
     std::unique_ptr<Level> level;
     bool floods;
-    Value optimum;  // or kInfinity, until a flood has found it
+    Value optimum;  // or until it is solved, a cost that is no less
+    bool solved;
   };
 
   Level& top() { return *floors_.back().level; }

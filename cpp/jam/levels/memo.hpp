@@ -4,8 +4,8 @@
 #include <cstddef>
 #include <memory>
 
-#include "jam/kinship.hpp"
-#include "jam/traffic.hpp"
+#include "jam/window/kinship.hpp"
+#include "jam/window/traffic.hpp"
 
 namespace linectl::jam {
 

@@ -1,7 +1,7 @@
 // Traffic as a narrower window sees it.
 #pragma once
 
-#include "jam/forecast.hpp"
+#include "jam/window/forecast.hpp"
 
 namespace linectl::jam {
 

@@ -1,7 +1,7 @@
 // Which jobs have the same way left through a window, so that one can stand in for the other.
 #pragma once
 
-#include "jam/window.hpp"
+#include "jam/window/window.hpp"
 
 namespace linectl::jam {
 

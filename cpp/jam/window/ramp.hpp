@@ -36,7 +36,8 @@ class Ramp {
   Value at(Value time) const {
     if (time >= last.from) return last.at(time);
     const Piece* piece = pieces.data();
-    while (piece[1].from <= time) ++piece;
+    for (int left = count(pieces); left > 1; left -= left / 2)
+      piece += piece[left / 2].from <= time ? left / 2 : 0;
     return piece->at(time);
   }
 

@@ -5,7 +5,7 @@
 #include <bitset>
 #include <map>
 
-#include "jam/solo.hpp"
+#include "jam/window/solo.hpp"
 
 namespace linectl::jam {
 

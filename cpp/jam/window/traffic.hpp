@@ -1,7 +1,7 @@
 // Where the jobs stand in a window, and the earliest that they can go on.
 #pragma once
 
-#include "jam/window.hpp"
+#include "jam/window/window.hpp"
 
 namespace linectl::jam {
 
