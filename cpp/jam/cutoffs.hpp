@@ -15,9 +15,11 @@ class Cutoffs {
     const bool too_far = cutoff_ > bound && work >= deadline();
     if (too_far) step_ = static_cast<double>(cutoff_ - bound) / static_cast<double>(known) / 2;
     if (too_far || cutoff_ <= bound) {
+      const bool sighted = next < known - known / 128;  // else the window's optimum may be close
+      step_ = std::min(step_, !sighted ? 0.02 : cutoff_ == aim_ ? 0.03 : kLongestStep);
       const auto step = static_cast<Value>(step_ * static_cast<double>(known)) + 1;
-      const Value aim = next < known - known / 128 ? next + 1 : known;
-      cutoff_ = aim - bound <= (too_far ? 1 : 2) * step ? aim : bound + step;
+      aim_ = sighted ? next + 1 : known;
+      cutoff_ = aim_ - bound <= (too_far ? step : step + step / 3) ? aim_ : bound + step;
       started_ = work;
     }
     return cutoff_ = std::clamp(cutoff_, bound + 1, known);
@@ -26,19 +28,18 @@ class Cutoffs {
   void note_refuted(std::int64_t work) {
     const double spent = static_cast<double>(work - started_) + 100'000;
     const double growth = std::max(spent / std::exchange(spent_, spent), 1.01);
-    step_ =
-        std::min(kLongestStep, step_ * std::clamp(std::log(kGrowth) / std::log(growth), 0.4, 1.3));
+    step_ *= std::clamp(std::log(kGrowth) / std::log(growth), 0.4, 1.3);
   }
 
   // The work at which the cutoff counts as too high.
-  std::int64_t deadline() const { return 5 * started_ + 2'000'000; }
+  std::int64_t deadline() const { return 4 * started_ + 2'000'000; }
 
  private:
-  static constexpr double kLongestStep = 0.06, kGrowth = 3;
+  static constexpr double kLongestStep = 0.05, kGrowth = 3;
 
-  Value cutoff_ = 0;
-  double step_ = kLongestStep;  // as a share of the best cost
-  double spent_ = 1e9;          // on the last one
+  Value cutoff_ = 0, aim_ = -1;  // past an aim comes a wider window, and the step starts shorter
+  double step_ = kLongestStep;   // as a share of the best cost
+  double spent_ = 1e9;           // on the last one
   std::int64_t started_ = 0;
 };
 
