@@ -52,6 +52,25 @@ def test_published_values():
         assert_proved(linectl.solve(case, "search", 120), float(row["upper"]))
 
 
+@needs_data
+def test_a_blockade_is_proved():
+    case = linectl.read(DATA / "blockades/valsugana-3-0630-0930.json")
+    assert_proved(linectl.solve(case, "search", 300, 1), 284_546)
+
+
+@needs_data
+def test_a_long_queue_gets_within_a_tenth_of_its_bound():
+    def stop_there(progress):
+        if progress.cost and progress.bound >= 0.9 * progress.cost:
+            raise KeyboardInterrupt
+
+    case = linectl.read(DATA / "blockades/valsugana-6-1300-1500.json")
+    plan = linectl.solve(case, "search", 120, 1, on_progress=stop_there)
+    assert plan.interrupted
+    assert 500_000 < plan.bound <= 557_544  # the cheapest plan known
+    assert plan.cost < 584_453  # the reference
+
+
 def test_threads_and_seeds_prove_one_cost():
     case = invented_line(14, 16, 700)
     plans = [linectl.solve(case, "search", 120, n, seed=n) for n in (1, 2, 4)]
