@@ -47,7 +47,8 @@ class Worker {
         shares.charge(track, spent() / (is_close() ? 4 : 1), 0);
       } else if (track == kWhole) {
         ladder().climb(grow(whole, 1.3));
-        shares.charge(track, spent() * (is_close() ? 8 : 1), is_climbing());
+        shares.charge(track, spent() * (is_close() ? 8 : 1),
+                      is_climbing() || (role_ == kHelper && is_jammed()));
       } else if (!is_far() && !is_jammed() && work() < kEarly) {
         shares.charge(track, kEarly / 20, 0);
       } else {
@@ -65,8 +66,8 @@ class Worker {
   }
 
  private:
-  static constexpr std::int64_t kEarly =
-      10'000'000;  // of work; until then, only a wide gap is a jam
+  // Of work. Until then, only a wide gap is taken for a jam.
+  static constexpr std::int64_t kEarly = 10'000'000;
 
   std::int64_t work() const {
     return prover_.work() + (ladder_ ? ladder_->solver().work() : 0) + (jam_ ? jam_->work() : 0);
@@ -87,7 +88,7 @@ class Worker {
 
   // Near the optimum, what is left is mostly a few knots, which the right groups keep apart.
   bool is_close() const {
-    return !is_climbing() && board_.bound() > board_.cost() - board_.cost() / 32;
+    return !is_climbing() && !is_jammed() && board_.bound() > board_.cost() - board_.cost() / 32;
   }
 
   static std::int64_t grow(double& patience, double factor) {
@@ -104,16 +105,17 @@ class Worker {
   }
 
   // Of the improver's work to the prover's. It is more while the proof is far off, and nearly all
-  // if that stays so.
+  // if that stays so. Beside the search of a jam, the helpers polish its plans and then climb.
   double share() const {
-    if (role_ != kAlone && is_jammed()) return role_ == kLead ? 0 : 20;
+    const double idle = improver_.idleness();
+    if (role_ != kAlone && is_jammed())
+      return role_ == kLead ? 0 : 0.3 + 4 / (1 + 16 * idle * idle);
     const bool far = work() > 3'000'000 && is_far();
     if (far && work() > 3 * kEarly && !is_jammed()) return role_ == kHelper ? 20 : 6;
     const double usual = role_ == kLead                ? 0
                          : role_ == kAlone             ? 0.5
                          : is_climbing() || is_close() ? 0.7
                                                        : 2;
-    const double idle = improver_.idleness();
     if (role_ == kHelper) return std::max((far ? 6 : usual) / (1 + idle * idle), far ? 1.5 : 0.15);
     return std::max((far ? 2 : usual) / (1 + 4 * idle * idle), usual / 5);
   }
