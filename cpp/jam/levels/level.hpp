@@ -74,7 +74,8 @@ class Level {
     Value least = forecast_.make(traffic);
     if (least >= budget || !traffic.running) return least;
     memo_.describe(traffic, key_);
-    const Memo::Known known = memo_.recall(key_, {least, kInfinity}, budget, !found_);
+    const Memo::Known known =
+        memo_.recall(key_, {least, kInfinity}, budget, found_ ? Memo::kLeast : Memo::kBoth);
     if (known.least >= budget) return known.least;
     if (known.most < budget) return known.most;
     if (below_) least = search_below(traffic, forecast_, budget);
@@ -119,7 +120,7 @@ class Level {
     Value least = glance_.make(traffic);
     if (least >= budget || !traffic.running) return least;
     memo_.describe(traffic, key_);
-    least = memo_.recall(key_, {least, kInfinity}, budget, false).least;
+    least = memo_.recall(key_, {least, kInfinity}, budget, Memo::kGlance).least;
     if (least >= budget || !below_) return least;
     const Value cost = narrowing_->look(traffic, glance_);
     if (cost >= budget) return cost;

@@ -85,16 +85,20 @@ class Memo {
     key.exact = last - first_ <= 0xFFFF;
   }
 
+  // A glance reads only the entries that were last of use, and only for lower bounds.
+  enum Look { kGlance, kLeast, kBoth };
+
   // Narrows what is known, until it shows on which side of the budget the cost is.
-  Known recall(const Key& key, Known known, Value budget, bool from_above) {
+  Known recall(const Key& key, Known known, Value budget, Look look) {
     Shelf* shelf = find(key);
     if (!shelf) return known;
-    for (Entry **link = &shelf->entries, *entry; (entry = *link); link = &entry->next) {
+    int left = look == kGlance ? kGlanced : std::numeric_limits<int>::max();
+    for (Entry **link = &shelf->entries, *entry; (entry = *link) && left--; link = &entry->next) {
       ++work;
       const Value least = entry->least + key.constant, most = entry->most + key.constant;
       if (least > known.least && is_sooner(entry->times(), key.times.data(), key.width)) {
         if ((known.least = std::min(least, kInfinity)) < budget) continue;
-      } else if (most < budget && from_above && key.exact &&
+      } else if (most < budget && look == kBoth && key.exact &&
                  is_sooner(key.times.data(), entry->times(), key.width)) {
         known.most = most;
       } else {
@@ -123,13 +127,18 @@ class Memo {
     return add(key, shelf_for(key), nullptr, {nullptr, least, most});
   }
 
-  // It takes the place of entries that it makes needless.
+  // It takes the place of entries that it makes needless, or that have long been of no use.
   void note(const Key& key, Known known) {
     if (!key.exact) return;
     Shelf& shelf = shelf_for(key);
     Entry fresh{}, *spare = nullptr;
     fresh.set(known, key.constant);
+    int seen = 0;
     for (Entry **link = &shelf.entries, *entry; (entry = *link);) {
+      if (++seen == kLongestShelf) {
+        spare = std::exchange(*link, nullptr);
+        break;
+      }
       ++work;
       const bool later = is_sooner(key.times.data(), entry->times(), key.width);
       if (later && is_sooner(entry->times(), key.times.data(), key.width)) {
@@ -158,6 +167,7 @@ class Memo {
 
  private:
   static constexpr std::size_t kChunk = 1 << 14, kFewSlots = 256;
+  static constexpr int kGlanced = 12, kLongestShelf = 64;  // entries
   static constexpr Value kUnknown = 4 * kInfinity;
 
   // The entries for one set of kinds, which follow it in memory.
