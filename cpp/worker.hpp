@@ -84,7 +84,10 @@ class Worker {
 
   bool is_jammed() const { return board_.jammed >= board_.bound(); }
 
-  bool is_far() const { return board_.bound() < board_.cost() - board_.cost() / 4; }
+  // With routes, bounds rise more slowly and plans improve for longer.
+  bool is_far() const {
+    return board_.bound() < board_.cost() - board_.cost() / (problem_.routes.legs.empty() ? 4 : 10);
+  }
 
   // Near the optimum, what is left is mostly a few knots, which the right groups keep apart.
   bool is_close() const {

@@ -4,7 +4,7 @@
 #include "board.hpp"
 #include "heuristics/beam.hpp"
 #include "heuristics/cancelling.hpp"
-#include "heuristics/polish.hpp"
+#include "heuristics/favour.hpp"
 #include "heuristics/rolling.hpp"
 #include "shares.hpp"
 
@@ -23,7 +23,8 @@ class Improver {
                  {0.15, 30.0 * problem.events()},
                  {0.1, 300.0 * problem.events()},
                  {0.15, 300.0 * problem.events()},
-                 {problem.optional.empty() ? 0.0 : 1.0, 1000.0 * problem.events()}},
+                 {problem.optional.empty() ? 0.0 : 1.0, 1000.0 * problem.events()},
+                 {0.4, 6e7}},
                 3) {}
 
   void step() {
@@ -50,6 +51,9 @@ class Improver {
       case kRollKick:
         kick_with_roll();
         break;
+      case kThorough:
+        walk(thorough_, 0);
+        break;
       case kCancel:
         cancel_or_reinstate();
         break;
@@ -65,7 +69,7 @@ class Improver {
   std::int64_t work = 0;
 
  private:
-  enum Activity { kSweep, kAnneal, kRoll, kBeamKick, kRollKick, kCancel };
+  enum Activity { kSweep, kAnneal, kRoll, kBeamKick, kRollKick, kCancel, kThorough };
   using Shared = std::shared_ptr<const Schedule>;
 
   void charge() { shares_.charge(activity_, work - started_, gain_); }
@@ -170,17 +174,22 @@ class Improver {
     };
   }
 
-  // Each round is longer than the last, and cools from a heat of its own. After one that found
-  // nothing, the best schedule may have its big decisions wrong, so the next may start afresh.
+  // Rounds get longer while they gain, and each cools from a heat of its own. After one that found
+  // nothing, the best schedule may have its big decisions wrong, so the next may start elsewhere.
   void start_round() {
     const bool stuck = base_->cost == std::exchange(before_round_, base_->cost);
     std::optional<Schedule> fresh;
-    if (stuck && random_.between(0, 1) < 0.7) fresh = plan_all(by_roll(random_.scale(30, 150)));
+    const double draw = stuck ? random_.between(0, 1) : 1;
+    if (draw < 0.5) {
+      fresh = favour_one_job(problem_, base_, random_, work, poll_);
+    } else if (draw < 0.85) {
+      fresh = plan_all(by_roll(random_.scale(30, 150)));
+    }
     const Shared start = fresh ? offer(std::move(*fresh)) : base_;
     apart_ = start != base_;
     walk_low_ = start->cost;
     look_at(walk_, start, *start);
-    round_ = std::min(round_ * 1.2, 30.0);
+    round_ = std::min(round_ * 1.2, stuck ? 10.0 : 30.0);
     moves_ = moves_left_ =
         static_cast<int>(round_ * random_.scale(0.5, 2) * std::min(problem_.jobs(), 30));
     const double cost = static_cast<double>(base_->cost),
@@ -191,10 +200,13 @@ class Improver {
   // One move of a walk that may go uphill.
   void anneal() {
     if (moves_left_ <= 0) start_round();
-    if (!walk_) look_at(walk_, base_, *base_);
     const double leeway = -std::log(random_.between(1e-9, 1)) * heat_ * --moves_left_ / moves_;
-    if (auto found =
-            polish_.move(*walk_, static_cast<Value>(std::clamp(leeway, 0.0, 1e17)), work)) {
+    walk(polish_, static_cast<Value>(std::clamp(leeway, 0.0, 1e17)));
+  }
+
+  void walk(Polish& polish, Value leeway) {
+    if (!walk_) look_at(walk_, base_, *base_);
+    if (auto found = polish.move(*walk_, leeway, work)) {
       if (found->cost < walk_low_) walk_low_ = found->cost, moves_left_ = std::max(moves_left_, 40);
       const Shared schedule = offer(std::move(*found));
       look_at(walk_, schedule, *schedule);
@@ -277,7 +289,7 @@ class Improver {
   Board& board_;
   Poll poll_;
   Random random_;
-  Polish polish_;
+  Polish polish_, thorough_{problem_, random_, poll_, true};
   Shares shares_;
   Shared base_;  // as good as the best; kicks start from it
   std::optional<Neighbourhoods> around_base_, walk_, trial_;

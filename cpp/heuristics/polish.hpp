@@ -12,14 +12,15 @@ namespace linectl {
 // A kind of part grows while its searches finish, and shrinks when they do not.
 class Polish {
  public:
-  Polish(const Problem& problem, Random& random, const Poll& poll)
-      : problem_(problem), random_(random), poll_(poll) {}
+  // A thorough one has more patience, so its parts grow larger, and it forces no job to go first.
+  Polish(const Problem& problem, Random& random, const Poll& poll, bool thorough = false)
+      : problem_(problem), random_(random), poll_(poll), thorough_(thorough) {}
 
   // Another schedule that costs at most `leeway` more, if the part has one.
   std::optional<Schedule> move(Neighbourhoods& from, Value leeway, std::int64_t& work) {
     const auto kind = static_cast<Neighbourhoods::Kind>(random_.below(Neighbourhoods::kKinds));
     Slice slice = from.cut(kind, sizes_[kind], random_);
-    const bool forced = !slice.reversals.empty() && random_.between(0, 1) < 0.7;
+    const bool forced = !thorough_ && !slice.reversals.empty() && random_.between(0, 1) < 0.7;
     if (forced)
       slice.problem.arcs.push_back(slice.reversals[random_.below(count(slice.reversals))]);
     Solver solver(slice.problem, poll_);
@@ -28,14 +29,15 @@ class Polish {
     Value cutoff = std::min(slice.cost(slice.current) + (forced ? leeway : 0), kInfinity);
     std::vector<Value> times;
     Answer answer;
-    while ((answer = solver.solve(cutoff, 30)) == Answer::kFound) {
+    while ((answer = solver.solve(cutoff, thorough_ ? 200 : 30)) == Answer::kFound) {
       times = solver.guide = solver.times();
       cutoff = slice.cost(times) - 1;
     }
     work += solver.work() + slice.work();
     double& size = sizes_[kind];
-    size =
-        std::clamp<double>(answer == Answer::kNone ? size * 1.05 : size / 1.05, 1, problem_.jobs());
+    const double factor = thorough_ ? 1.2 : 1.05;
+    size = std::clamp<double>(answer == Answer::kNone ? size * factor : size / factor, 1,
+                              problem_.jobs());
     if (times.empty() || times == slice.current) return std::nullopt;
     work += 4 * problem_.events();
     return slice.merged(times, poll_);
@@ -45,6 +47,7 @@ class Polish {
   const Problem& problem_;
   Random& random_;
   const Poll& poll_;
+  const bool thorough_;
   std::array<double, Neighbourhoods::kKinds> sizes_{4, 2, 2};
 };
 
