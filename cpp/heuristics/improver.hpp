@@ -180,14 +180,15 @@ class Improver {
     const bool stuck = base_->cost == std::exchange(before_round_, base_->cost);
     std::optional<Schedule> fresh;
     const double draw = stuck ? random_.between(0, 1) : 1;
-    if (draw < 0.5) {
-      fresh = favour_one_job(problem_, base_, random_, work, poll_);
-    } else if (draw < 0.85) {
+    if (draw < 0.7) {
+      const bool near = walk_low_->cost <= base_->cost + base_->cost / 30;
+      fresh = favour_one_job(problem_, near ? walk_low_ : base_, random_, work, poll_);
+    } else if (draw < 0.9) {
       fresh = plan_all(by_roll(random_.scale(30, 150)));
     }
     const Shared start = fresh ? offer(std::move(*fresh)) : base_;
     apart_ = start != base_;
-    walk_low_ = start->cost;
+    walk_low_ = start;
     look_at(walk_, start, *start);
     round_ = std::min(round_ * 1.2, stuck ? 10.0 : 30.0);
     moves_ = moves_left_ =
@@ -207,8 +208,9 @@ class Improver {
   void walk(Polish& polish, Value leeway) {
     if (!walk_) look_at(walk_, base_, *base_);
     if (auto found = polish.move(*walk_, leeway, work)) {
-      if (found->cost < walk_low_) walk_low_ = found->cost, moves_left_ = std::max(moves_left_, 40);
       const Shared schedule = offer(std::move(*found));
+      if (walk_low_ && schedule->cost < walk_low_->cost)
+        walk_low_ = schedule, moves_left_ = std::max(moves_left_, 40);
       look_at(walk_, schedule, *schedule);
     }
   }
@@ -298,7 +300,8 @@ class Improver {
   std::int64_t started_ = 0;  // the activity, which lasts until its trial is over
   int activity_ = 0, stale_ = 0, width_ = 1, moves_ = 0, moves_left_ = 0;
   double gain_ = 0, heat_ = 0, round_ = 4, roll_patience_ = 30;
-  Value before_round_ = kInfinity, walk_low_ = 0;
+  Value before_round_ = kInfinity;
+  Shared walk_low_;     // the best of this round
   bool apart_ = false;  // whether the walk keeps to its own start when the best schedule improves
   bool overwhelmed_ = false, jammed_ = false;
 };
