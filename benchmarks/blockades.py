@@ -7,7 +7,7 @@ The reference is the cheaper of the two plans in $LINECTL_DATA/blockades/results
 fails if a plan is dearer than that, or if a cost or a bound contradicts one there.
 
 With --until-within, a run ends once its bound is so near its cost at 2 s, in percent. That shows
-that no longer run could save more.
+that more time could save at most that.
 """
 
 import argparse

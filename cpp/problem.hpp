@@ -197,6 +197,12 @@ struct Problem {
     return total;
   }
 
+  // What a job costs at these times, above its cost if it ran alone and took no leg.
+  Value loss(int job, const std::vector<Value>& times) const {
+    return job_cost(job, [&](int event) { return times[event]; }) -
+           job_cost(job, [&](int event) { return event < events() ? earliest[event] : 0; });
+  }
+
   // What an arc adds to the cost of the job that it holds up. For a leg, that is an estimate.
   Value price(Arc arc, const std::vector<Value>& times) const {
     if (is_routing(arc)) {

@@ -8,12 +8,9 @@ namespace linectl {
 // Other jobs then come to bear its delay, which no single move would have them do.
 inline Schedule favour_one_job(const Problem& problem, std::shared_ptr<const Schedule> schedule,
                                Random& random, std::int64_t& work, const Poll& poll) {
-  const std::vector<Value> alone = problem.unplanned();
   std::vector<double> odds{0};
-  for (int job = 1; job < problem.jobs(); ++job) {
-    const Value loss = problem.cost({job}, schedule->times) - problem.cost({job}, alone);
-    odds.push_back(static_cast<double>(loss) + 1e-3);
-  }
+  for (int job = 1; job < problem.jobs(); ++job)
+    odds.push_back(static_cast<double>(problem.loss(job, schedule->times)) + 1e-3);
   const int favoured = std::discrete_distribution<>(odds.begin(), odds.end())(random);
   const int weight = 3 + random.below(4);
   Problem biased = problem;

@@ -76,10 +76,7 @@ class Neighbourhoods {
   // Share the root of a job's avoidable cost among the events at which it is held up.
   void weigh_waits(int job, std::vector<double>& weights) {
     const std::vector<Value>& times = schedule_->times;
-    const Value excess = problem_.job_cost(job, [&](int e) { return times[e]; }) -
-                         problem_.job_cost(job, [&](int e) {
-                           return e < problem_.events() ? problem_.earliest[e] : 0;
-                         });
+    const Value excess = problem_.loss(job, times);
     delayed_ += excess > 0;
     double total = 0;
     for (int e = problem_.opening[job]; e <= problem_.last(job); ++e) {

@@ -22,13 +22,11 @@ class Jam {
     if (problem.shift || !problem.routes.legs.empty()) return;
     std::vector<int> jobs = jammed_jobs(problem, schedule);
     if (jobs.empty()) return;
+    take_jobs(jobs);
     // A poor schedule has delays long after the queue at the neck could be gone.
-    for (int pass = 0; pass < 2; ++pass) {
-      solo_.emplace(problem, problem.entry[jobs[0]]);
-      for (int job : jobs) solo_->add(job), poll();
-      scope_.emplace(*solo_);
-      while (count(jobs) > 1 && problem.entry[jobs.back()] > scope_->cleared) jobs.pop_back();
-    }
+    const int all = count(jobs);
+    while (count(jobs) > 1 && problem.entry[jobs.back()] > scope_->cleared) jobs.pop_back();
+    if (count(jobs) < all) take_jobs(jobs);
     tower_.emplace(scope_->neck, turn_);
     open_ = scope_->neck >= 0 && add_level(kInfinity);
   }
@@ -56,6 +54,12 @@ class Jam {
 
   static constexpr int kAhead = 4, kSwept = 5;  // levels; sweeps are poor on wider windows
 
+  void take_jobs(const std::vector<int>& jobs) {
+    solo_.emplace(problem_, problem_.entry[jobs[0]]);
+    for (int job : jobs) solo_->add(job), poll_();
+    scope_.emplace(*solo_);
+  }
+
   void attempt(std::int64_t end) {
     if (count(solo_->jobs) != jobs_apart_) {
       rest_ = solve_rest(problem_, solo_->jobs, poll_);
@@ -64,19 +68,19 @@ class Jam {
     }
     const Value known = std::min(board_.cost(), ceiling_);
     if (!(open_ = bound_ < known)) return;
-    cutoff_ = cutoffs_.choose(bound_, rest_.bound + tower_->next_optimum(), known, work());
+    const Value cutoff =
+        cutoffs_.choose(bound_, rest_.bound + tower_->next_optimum(), known, work());
     end_ = std::min(end, cutoffs_.deadline());
     Log log;
-    const Value value =
-        std::min(rest_.bound + tower_->solve(cutoff_ - rest_.bound, log), kInfinity);
+    const Value value = std::min(rest_.bound + tower_->solve(cutoff - rest_.bound, log), kInfinity);
     bound_ = std::max(bound_, std::min(rest_.bound + tower_->bound, kInfinity));
     board_.prove(bound_);
     board_.jammed = std::max(bound_, expected_);
-    value < cutoff_ ? examine(log, value) : cutoffs_.note_refuted(work());
+    value < cutoff ? examine(log, value, cutoff) : cutoffs_.note_refuted(work());
   }
 
   // Times under the cutoff are a schedule, or nearly one and a reason to widen the window.
-  void examine(const Log& log, Value value) {
+  void examine(const Log& log, Value value, Value cutoff) {
     Conflicts conflicts = conflicts_of(log);
     const std::vector<Value>& times = conflicts.times;
     const auto holds = [&](const Arc& arc) { return arc.slack(times) >= 0; };
@@ -87,7 +91,7 @@ class Jam {
     } else {
       plan(log, value);
     }
-    if (board_.cost() < cutoff_ || (!following_ && widen(conflicts))) return;
+    if (board_.cost() < cutoff || (!following_ && widen(conflicts))) return;
     following_ = true;
     if (!scope_->follow(conflicts) || !add_level(kInfinity)) ceiling_ = value;
   }
@@ -166,7 +170,7 @@ class Jam {
   int levels_ = 0;
   bool open_ = false;
   bool following_ = false;  // single conflicts, as no stretch has many
-  Value bound_ = 0, cutoff_ = 0;
+  Value bound_ = 0;
   Value expected_ = 0;         // the dearest that a sweep has found
   Value ceiling_ = kInfinity;  // no window that it can make has a higher optimum
 

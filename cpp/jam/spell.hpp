@@ -9,9 +9,7 @@ namespace linectl::jam {
 // far more than a jam can have.
 inline std::vector<int> jammed_jobs(const Problem& problem, const Schedule& schedule) {
   const auto loss = [&](int job) {
-    if (problem.is_cancelled(job, schedule.times)) return Value{0};
-    return problem.job_cost(job, [&](int e) { return schedule.times[e]; }) -
-           problem.job_cost(job, [&](int e) { return problem.earliest[e]; });
+    return problem.is_cancelled(job, schedule.times) ? 0 : problem.loss(job, schedule.times);
   };
   const std::vector<int> jobs = problem.jobs_by_entry();
   struct Spell {
