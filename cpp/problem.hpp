@@ -2,6 +2,7 @@
 #pragma once
 
 #include <limits>
+#include <memory>
 #include <tuple>
 
 #include "routes.hpp"
@@ -84,6 +85,8 @@ struct Schedule {
   Value cost = kInfinity;
 };
 
+using Shared = std::shared_ptr<const Schedule>;
+
 // Each leg has a flag, 1 if it is taken and else 0. The flags follow the events in every list of
 // times, so an arc between a flag and the origin, in a choice, takes or drops a leg.
 struct Problem {
@@ -106,7 +109,7 @@ struct Problem {
 
   // Derived by index().
   std::vector<int> job_of;                            // by event or flag
-  std::vector<Value> offset;                          // by event: the gaps before it in its job
+  std::vector<Value> offset;                          // by event or flag: the gaps before it
   std::vector<int> first_use, first_term, first_leg;  // by job
   std::vector<int> next_term;              // by event: the first term that is on it or later
   std::vector<int> opening;                // by job: its first event but for a flag and a gate
@@ -261,7 +264,7 @@ struct Problem {
 
   void index() {
     job_of.resize(variables());
-    offset.assign(events(), 0);
+    offset.assign(variables(), 0);
     for (int job = 0; job < jobs(); ++job) {
       for (int event = first[job]; event <= last(job); ++event) {
         job_of[event] = job;

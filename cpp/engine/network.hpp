@@ -9,30 +9,21 @@ namespace linectl {
 class Network {
  public:
   Network(const Problem& problem, Bounds& bounds)
-      : bounds_(bounds),
-        time_vars_(2 * problem.events()),
-        nodes_(time_vars_),
-        leads_(problem.jobs()) {
+      : problem_(problem), bounds_(bounds), edges_(2 * problem.jobs()) {
     const auto free = std::count(problem.latest.begin(), problem.latest.end(), kInfinity);
-    backwards_ = !problem.routes.legs.empty() || 4 * free < 3 * problem.events();
-    for (int event = 0; event < problem.events(); ++event) {
-      Node &forwards = nodes_[time_var(event)], &backwards = nodes_[negative(time_var(event))];
-      const int job = forwards.job = backwards.job = problem.job_of[event];
-      backwards.offset = -(forwards.offset = problem.offset[event]);
-      forwards.ends = event == problem.last(job);
-      backwards.ends = event == problem.first[job];
-    }
+    backwards = !problem.routes.legs.empty() || 4 * free < 3 * problem.events();
   }
-
-  bool is_time(Var var) const { return var < time_vars_; }
 
   // The arc holds whenever the Boolean `guard` does, which must not have been seen to hold yet.
   void add(Var guard, Arc arc) {
-    guarded_.resize(bounds_.variables() - time_vars_);
-    guarded(guard).push_back(arc);
     const Var tail = time_var(arc.tail), head = time_var(arc.head);
-    nodes_[tail].all.push_back({head, guard, arc.gap});
-    nodes_[negative(head)].all.push_back({negative(tail), guard, arc.gap});
+    const Value gap = arc.gap + problem_.offset[arc.tail] - problem_.offset[arc.head];
+    const int index = count(links_);
+    first_link_.resize(bounds_.variables() - bounds_.time_variables(), -1);
+    links_.push_back({gap, tail, head, guard, std::exchange(first_link(guard), index)});
+    live_.insert(live_.end(), 2, false);
+    insert({gap, rank(tail), head, guard, 2 * index});
+    insert({gap, rank(negative(head)), negative(tail), guard, 2 * index + 1});
   }
 
   bool propagate() {
@@ -45,80 +36,103 @@ class Network {
     }
   }
 
-  // Push a bound that the trail does not know of.
-  bool push_from(Var var) { return bounds_.low(var) == -kInfinity || run_on(var, -1); }
+  // Before any arc is on: rule out those that the times do not allow.
+  void block_arcs() {
+    for (const Link& link : links_) {
+      if (bounds_.low(link.tail) + link.gap > bounds_.high(link.head))
+        bounds_.raise(~truth(link.guard),
+                      {Reason::kBlocked, link.tail, negative(link.head), link.gap});
+    }
+  }
 
   // The first head of a guard's arcs, or -1 if it has none.
   int first_held(Var var) const {
-    if (!guards(var) || guarded_[var - time_vars_].empty()) return -1;
-    const std::vector<Arc>& arcs = guarded_[var - time_vars_];
-    return std::min_element(arcs.begin(), arcs.end(), [](Arc a, Arc b) { return a.head < b.head; })
-        ->head;
+    int first = -1;
+    for (int index = links_of(var); index >= 0; index = links_[index].next)
+      first = first < 0 ? links_[index].head / 2 : std::min(first, links_[index].head / 2);
+    return first;
   }
 
   // After the bounds have gone back.
   void rewind() {
     head_ = std::min(head_, bounds_.size());
     waiting_.clear();
-    for (; !live_.empty() && !bounds_.holds(truth(live_.back().guard)); live_.pop_back()) {
-      nodes_[live_.back().from].live = live_.back().next;
+    for (; !on_.empty() && !bounds_.holds(truth(on_.back())); on_.pop_back()) {
+      for (int index = links_of(on_.back()); index >= 0; index = links_[index].next)
+        live_[2 * index] = live_[2 * index + 1] = false;
     }
   }
 
+  // Whether latest times pass from job to job. From the start, that only pays with routes, or with
+  // many deadlines.
+  bool backwards;
+  std::int64_t work = 0;
+
  private:
-  struct Edge {
-    Var to, guard;
+  // An arc between variables. Those of one guard form a list.
+  struct Link {
     Value gap;
-  };
-  // Those of one node form a list. They go off in the reverse order of coming on.
-  struct LiveEdge {
-    Var from, to, guard;
+    Var tail, head, guard;
     int next;
+  };
+  // A link has one for earliest times, and one for latest times.
+  struct Edge {
     Value gap;
-  };
-  struct Node {
-    Value offset;  // in its job
-    int job, live = -1;
-    bool ends;  // its job
-    std::vector<Edge> all;
-  };
-  // In the run numbered `run`, a job was pushed at `var`, and will follow from there by itself.
-  struct Lead {
-    std::int64_t run = 0;
-    Value start;
-    Var var;
+    int from;  // a rank
+    Var to, guard;
+    int number;
   };
 
-  bool guards(Var var) const { return var >= time_vars_ && var - time_vars_ < count(guarded_); }
-  std::vector<Arc>& guarded(Var guard) { return guarded_[guard - time_vars_]; }
+  int& first_link(Var guard) { return first_link_[guard - bounds_.time_variables()]; }
+  int links_of(Var var) const {
+    const auto index = static_cast<std::size_t>(var - bounds_.time_variables());
+    return index < first_link_.size() ? first_link_[index] : -1;
+  }
 
-  void make_live(Var from, Var to, Var guard, Value gap) {
-    live_.push_back({from, to, guard, std::exchange(nodes_[from].live, count(live_)), gap});
+  std::vector<Edge>& edges_of(Var var) { return edges_[2 * problem_.job_of[var / 2] + (var & 1)]; }
+
+  void insert(const Edge& edge) {
+    std::vector<Edge>& edges = edges_of(std::abs(edge.from));
+    edges.insert(edges.begin() + place(edges, edge.from + 1), edge);
+  }
+
+  // Of the first edge from this rank on. It has no branch that could be mispredicted.
+  static int place(const std::vector<Edge>& edges, int from) {
+    if (edges.empty()) return 0;
+    int at = 0;
+    for (int left = count(edges); left > 1; left -= left / 2)
+      at += edges[at + left / 2].from < from ? left / 2 : 0;
+    return at + (edges[at].from < from);
   }
 
   // Arcs join one at a time, on settled times: then any cycle comes back to the new arc's tail.
   // The most broken one goes first, as that mends most of the others.
   bool switch_on(Var guard) {
-    const std::vector<Arc>& arcs = guarded(guard);
-    const auto slack = [&](const Arc& arc) {
-      return bounds_.low(time_var(arc.head)) - bounds_.low(time_var(arc.tail)) - arc.gap;
+    on_.push_back(guard);
+    const auto slack = [&](int index) {
+      const Link& link = links_[index];
+      return bounds_.low(link.head) - bounds_.low(link.tail) - link.gap;
     };
-    const auto join = [&](const Arc& arc) {
-      const Var tail = time_var(arc.tail), head = time_var(arc.head);
-      make_live(tail, head, guard, arc.gap);
-      return slack(arc) >= 0 || (push(tail, head, arc.gap, guard, tail) && spread(tail));
+    const auto join = [&](int index) {
+      const Link& link = links_[index];
+      live_[2 * index] = true;
+      return slack(index) >= 0 ||
+             (push(link.tail, link.head, link.gap, guard, link.tail) && spread(link.tail));
     };
-    const Arc* worst = &arcs[0];
-    for (const Arc& arc : arcs) worst = slack(arc) < slack(*worst) ? &arc : worst;
-    if (!join(*worst)) return false;
-    for (const Arc& arc : arcs) {
-      if (&arc != worst && !join(arc)) return false;
+    const int first = first_link(guard);
+    int worst = first;
+    for (int index = links_[first].next; index >= 0; index = links_[index].next)
+      worst = slack(index) < slack(worst) ? index : worst;
+    if (!join(worst)) return false;
+    for (int index = first; index >= 0; index = links_[index].next) {
+      if (index != worst && !join(index)) return false;
     }
-    if (!backwards_) return true;
-    for (const Arc& arc : arcs) {
-      const Var tail = negative(time_var(arc.tail)), head = negative(time_var(arc.head));
-      make_live(head, tail, guard, arc.gap);
-      if (bounds_.low(head) > -kInfinity && !push(head, tail, arc.gap, guard, -1)) return false;
+    for (int index = first; backwards && index >= 0; index = links_[index].next) {
+      const Link& link = links_[index];
+      live_[2 * index + 1] = true;
+      if (bounds_.high(link.head) < kInfinity &&
+          !push(negative(link.head), negative(link.tail), link.gap, guard, -1))
+        return false;
     }
     return true;
   }
@@ -128,50 +142,45 @@ class Network {
     for (rises_.clear();;) {
       for (; head_ < bounds_.size(); ++head_) {
         const Bounds::Entry& entry = bounds_[head_];
-        if (!is_time(entry.var)) {
-          if (guards(entry.var) && !guarded(entry.var).empty()) waiting_.push_back(entry.var);
-        } else if (entry.reason.kind != Reason::kEdge || entry.reason.b >= 0) {
-          rises_.emplace_back(entry.value - entry.before, head_);
+        if (bounds_.is_time(entry.var)) {
+          rises_.emplace_back(entry.value - bounds_.change(entry.first_change).before, head_);
           std::push_heap(rises_.begin(), rises_.end());
+        } else if (links_of(entry.var) >= 0) {
+          waiting_.push_back(entry.var);
         }
       }
       if (rises_.empty()) return true;
       std::pop_heap(rises_.begin(), rises_.end());
       const int position = rises_.back().second;
       rises_.pop_back();
-      const Var var = bounds_[position].var;
-      if (bounds_.latest_entry(var) == position && !run_on(var, source)) return false;
+      if (!relax(position, source)) return false;
     }
   }
 
-  // Along a job, for as long as its times rise.
-  bool run_on(Var from, Var source) {
-    ++runs_;
-    for (const int step = from & 1 ? -2 : 2; relax(from, source); from += step) {
-      if (nodes_[from].ends) return true;
-      const Value gap = nodes_[from + step].offset - nodes_[from].offset;
-      if (bounds_.low(from) + gap <= bounds_.low(from + step)) return true;
-      if (!push(from, from + step, gap, -1, source)) return false;
+  // The edges from an entry's run. Few of them do anything, so those are first picked out.
+  bool relax(int position, Var source) {
+    const Bounds::Entry& entry = bounds_[position];
+    const Value value = entry.value;
+    if (bounds_.low(entry.var) > value) return true;
+    const std::vector<Edge>& edges = edges_of(entry.var);
+    const int begin = place(edges, rank(entry.var)), last = rank(entry.last);
+    int *picked = picked_.room(count(edges)), found = 0, at = begin;
+    for (const int end = count(edges); at < end && edges[at].from <= last; ++at) {
+      const Edge& edge = edges[at];
+      const Value reach = value + edge.gap;
+      const bool open = bounds_.low(edge.guard) < bounds_.high(edge.guard);
+      picked[found] = at;
+      found += (live_[edge.number] & (reach > bounds_.low(edge.to))) |
+               (open & (reach > bounds_.high(edge.to)));
     }
-    return false;
-  }
-
-  bool relax(Var from, Var source) {
-    const Value low = bounds_.low(from);
-    for (int index = nodes_[from].live; index >= 0; index = live_[index].next) {
-      const LiveEdge& edge = live_[index];
-      if (low + edge.gap <= bounds_.low(edge.to)) continue;
-      Lead& lead = leads_[nodes_[edge.to].job];
-      const Value start = low + edge.gap - nodes_[edge.to].offset;
-      if (lead.run == runs_ && start <= lead.start &&
-          (from & 1 ? edge.to < lead.var : edge.to > lead.var))
-        continue;
-      lead = {runs_, start, edge.to};
-      if (!push(from, edge.to, edge.gap, edge.guard, source)) return false;
-    }
-    for (const Edge& edge : nodes_[from].all) {
-      if (low + edge.gap > bounds_.high(edge.to) && !bounds_.holds(truth(edge.guard))) {
+    work += at - begin;
+    for (int i = 0; i < found; ++i) {
+      const Edge& edge = edges[picked[i]];
+      const Var from = std::abs(edge.from);
+      if (!live_[edge.number]) {
         bounds_.raise(~truth(edge.guard), {Reason::kBlocked, from, negative(edge.to), edge.gap});
+      } else if (!push(from, edge.to, edge.gap, edge.guard, source)) {
+        return false;
       }
     }
     return true;
@@ -179,11 +188,14 @@ class Network {
 
   bool push(Var from, Var to, Value gap, Var guard, Var source) {
     const Value value = bounds_.low(from) + gap;
-    if (value <= bounds_.low(to)) return true;
-    if (to != source) return bounds_.raise(to, value, {Reason::kEdge, from, guard, gap});
+    const auto leads_to_source = [&](Var var) {
+      return var <= source && bounds_.chain_end(var) == bounds_.chain_end(source);
+    };
+    if (!leads_to_source(to) || value <= bounds_.low(source))
+      return bounds_.raise(to, value, {Reason::kEdge, from, guard, gap});
     bounds_.conflict.clear();
     while (true) {
-      if (guard >= 0) bounds_.conflict.push_back(truth(guard));
+      bounds_.conflict.push_back(truth(guard));
       if (from == source) return false;
       const Reason& reason = bounds_[bounds_.latest_entry(from)].reason;
       from = reason.a;
@@ -191,18 +203,16 @@ class Network {
     }
   }
 
+  const Problem& problem_;
   Bounds& bounds_;
-  const Var time_vars_;
-  std::vector<Node> nodes_;  // by time Var
-  std::vector<LiveEdge> live_;
-  std::vector<Lead> leads_;  // by job
-  std::int64_t runs_ = 0;
-  std::vector<std::vector<Arc>> guarded_;     // by Var past the times
-  std::vector<Var> waiting_;                  // true Booleans whose arcs are not on yet
+  std::vector<Link> links_;
+  std::vector<int> first_link_;               // by Var past the times
+  std::vector<std::vector<Edge>> edges_;      // two lists for each job, by rank
+  std::vector<char> live_;                    // by an edge's number
+  Stack<Var> on_, waiting_;                   // true Booleans whose arcs are on, and are not on yet
   std::vector<std::pair<Value, int>> rises_;  // a heap of sizes and trail positions
+  Stack<int> picked_;
   int head_ = 0;
-  // Whether latest times pass from job to job. That only pays with routes, or with many deadlines.
-  bool backwards_;
 };
 
 }  // namespace linectl

@@ -13,15 +13,10 @@ class Objective {
       : problem_(problem),
         bounds_(bounds),
         first_(bounds.variables()),
-        costed_(problem.variables(), false),
         stale_(problem.jobs(), true) {
     for (int job = 0; job < problem.jobs(); ++job) {
       bounds.add(0, kInfinity);
       queue_.push_back(job);
-    }
-    for (const Term& term : problem.terms) {
-      costed_[term.event] = true;
-      if (term.given >= 0) costed_[term.given] = true;
     }
   }
 
@@ -59,9 +54,9 @@ class Objective {
 
   bool propagate() {
     for (; head_ < bounds_.size(); ++head_) {
-      const Var var = bounds_[head_].var;
-      if (var >= first_ || var & 1 || !costed_[var / 2]) continue;
-      const int job = problem_.job_of[var / 2];
+      const Bounds::Entry& entry = bounds_[head_];
+      if (entry.var >= first_ || entry.var & 1 || !has_terms(entry)) continue;
+      const int job = problem_.job_of[entry.var / 2];
       if (!stale_[job]) queue_.push_back(job);
       stale_[job] = true;
     }
@@ -69,7 +64,7 @@ class Objective {
       const int job = queue_.back();
       queue_.pop_back();
       stale_[job] = false;
-      const Value cost = problem_.job_cost(job, [&](int e) { return bounds_.low(time_var(e)); });
+      const Value cost = problem_.job_cost(job, [&](int e) { return bounds_.earliest(e); });
       if (!bounds_.raise(of_job(job), cost, {Reason::kCost, job})) return false;
     }
     for (auto sum = tree_.rbegin(); sum != tree_.rend(); ++sum) {
@@ -77,19 +72,26 @@ class Objective {
     }
     for (const Sum& sum : tree_) {
       if (bounds_.high(sum.total) == kInfinity) continue;
-      if (!add_up(negative(sum.one), negative(sum.total), sum.other)) return false;
-      if (!add_up(negative(sum.other), negative(sum.total), sum.one)) return false;
+      if (!limit(sum.one, sum.total, sum.other) || !limit(sum.other, sum.total, sum.one))
+        return false;
     }
     return true;
   }
 
+  // Append the weakest limit on a job's cost that gives the negative of its time this bound.
+  void explain_latest(int job, Value bound, Literals& out) const {
+    const Term& term = problem_.terms[problem_.first_term[job]];
+    const Value too_late = 1 - bound + problem_.offset[term.event];
+    out.push_back(~Literal{of_job(job), problem_.cost(term, too_late)});
+  }
+
   // Append the fewest and weakest bounds on times that made a job cost `needed` at `position`.
-  void explain_cost(int job, Value needed, int position, std::vector<Literal>& out) {
+  void explain_cost(int job, Value needed, int position, Literals& out) {
     const int begin = problem_.first_term[job], end = problem_.first_term[job + 1];
     if (end - begin == 1) {
       const Term& term = problem_.terms[begin];
       if (term.given >= 0) out.push_back(truth(time_var(term.given)));
-      out.push_back({time_var(term.event), problem_.least_time(term, needed)});
+      out.push_back(bounds_.not_before(term.event, problem_.least_time(term, needed)));
       return;
     }
     times_.resize(problem_.variables());
@@ -97,15 +99,14 @@ class Objective {
     for (int k = begin; k < end; ++k) {
       const int event = problem_.terms[k].event, given = problem_.terms[k].given;
       if (given >= 0) times_[given] = bounds_.low_before(time_var(given), position);
-      times_[event] = bounds_.low_before(time_var(event), position);
-      most = std::max(most, times_[event] - bounds_.at_root(time_var(event)));
+      times_[event] = bounds_.low_before(time_var(event), position) + problem_.offset[event];
+      most = std::max(most, times_[event] - root_time(event));
     }
     // Bisect for how much earlier the whole job could have run and still cost as much.
     Value relief = 0;
     const auto relieved = [&](Value by) {
       return [this, by](int e) {
-        return e >= problem_.events() ? times_[e]
-                                      : std::max(times_[e] - by, bounds_.at_root(time_var(e)));
+        return e >= problem_.events() ? times_[e] : std::max(times_[e] - by, root_time(e));
       };
     };
     for (Value trial = 1; relief < most; trial = relief + (most - relief + 1) / 2) {
@@ -122,26 +123,50 @@ class Objective {
       if (!cost || (term.given >= 0 && !times_[term.given])) continue;
       if (term.given >= 0) out.push_back(truth(time_var(term.given)));
       const Value time = problem_.least_time(term, cost), offset = problem_.offset[term.event];
-      if (time <= lead + offset || time <= bounds_.at_root(time_var(term.event))) continue;
-      out.push_back({time_var(term.event), time});
+      if (time <= lead + offset || time <= root_time(term.event)) continue;
+      out.push_back(bounds_.not_before(term.event, time));
       lead = time - offset;
     }
   }
+
+  bool limits_times = false;  // of the jobs that have one term
 
  private:
   struct Sum {
     Var total, one, other;
   };
 
+  // Any leg may have some.
+  bool has_terms(const Bounds::Entry& entry) const {
+    return !bounds_.is_time(entry.var) ||
+           problem_.next_term[entry.var / 2] < problem_.next_term[entry.last / 2 + 1];
+  }
+
+  Value root_time(int event) const {
+    return bounds_.at_root(time_var(event)) + problem_.offset[event];
+  }
+
   bool add_up(Var var, Var a, Var b) {
     return bounds_.raise(var, bounds_.low(a) + bounds_.low(b), {Reason::kSum, a, b});
+  }
+
+  // A part costs at most its total less the other part.
+  bool limit(Var part, Var total, Var other) {
+    const int before = bounds_.size();
+    if (!add_up(negative(part), negative(total), other)) return false;
+    if (!limits_times || bounds_.size() == before || part >= end_of_jobs()) return true;
+    const int job = (part - first_) / 2, k = problem_.first_term[job];
+    if (problem_.first_term[job + 1] != k + 1 || problem_.terms[k].given >= 0) return true;
+    const Term& term = problem_.terms[k];
+    const Value time = problem_.least_time(term, bounds_.high(part) + 1);
+    return time == kInfinity ||
+           bounds_.raise(~bounds_.not_before(term.event, time), {Reason::kLatest, job});
   }
 
   const Problem& problem_;
   Bounds& bounds_;
   const Var first_;
-  std::vector<char> costed_;  // by event or flag
-  std::vector<char> stale_;   // by job: whether it is in the queue
+  std::vector<char> stale_;  // by job: whether it is in the queue
   std::vector<int> queue_;
   std::vector<Sum> sums_, tree_;  // the tree in focus has parents before children
   std::vector<int> sum_of_;       // by variable

@@ -38,7 +38,7 @@ class Router {
     return true;
   }
 
-  void explain(const Reason& reason, Var var, std::vector<Literal>& out) const {
+  void explain(const Reason& reason, Var var, Literals& out) const {
     const int leg = leg_of(var);
     if (reason.kind == Reason::kRival) return out.push_back(taken(reason.a));
     const Table& cut = reason.a ? routes_.next : routes_.previous;

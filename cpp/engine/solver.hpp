@@ -39,6 +39,14 @@ class Solver {
     engine.assert_at_root({total, 0});
   }
 
+  // For a long proof under tight cutoffs: fewer dead ends, each of which takes a little longer.
+  void dig_in() {
+    engine.look_back();
+    orders.keep_like_jobs_in_order();
+    reach *= 3;
+    least_activity_ = 0.1;
+  }
+
   // The cost of jobs as a chain of partial sums, each over the jobs from one on.
   Var chain(const std::vector<int>& jobs) {
     Var total = engine.objective.of_job(jobs.empty() ? 0 : jobs.back());
@@ -58,7 +66,7 @@ class Solver {
     while (engine.consistent()) {
       poll_();
       if (engine.bounds.fails(affordable)) break;
-      if (engine.failures - start > patience || engine.bounds.size() > longest_trail)
+      if (engine.failures - start > patience || engine.bounds.changes() > longest_trail)
         return Answer::kGaveUp;
       if (!engine.bounds.holds(affordable)) {
         engine.decide(affordable);
@@ -106,17 +114,27 @@ class Solver {
     next_conflict_ = first ? first->time : kInfinity;
     if (next_conflict_ >= horizon) return nullptr;
     if (!reach || (count(lists) == 1 && count(*lists[0]) == 1)) return first;
-    const Conflict* best = first;
-    double best_score = -1;
-    const double room =
-        static_cast<double>(engine.bounds.high(total_) - engine.bounds.low(total_)) + 1;
+    return dearest(lists, *first);
+  }
+
+  // Stakes count for less the later they are. Those of one node are much like the last one's, which
+  // shows how far on it is worth looking.
+  const Conflict* dearest(const std::vector<const std::vector<Conflict>*>& lists,
+                          const Conflict& first) {
+    const Conflict* best = &first;
+    double best_score = 0, span = 7 * reach;
+    const double highest_before = std::exchange(highest_stakes_, 0);
     for (const auto* list : lists) {
       for (const Conflict& conflict : *list) {
-        const double discount = std::exp(static_cast<double>(first->time - conflict.time) / reach);
-        if (conflict.time >= horizon || discount < 0.001 || discount * room * room <= best_score)
-          break;
-        const double score = discount * stakes(conflict, room);
-        if (score > best_score) best = &conflict, best_score = score;
+        const auto later = static_cast<double>(conflict.time - first.time);
+        if (conflict.time >= horizon || later > span) break;
+        const double own = stakes(conflict);
+        if (own <= 1) highest_stakes_ = std::max(highest_stakes_, own);
+        const double score = own > best_score ? own * std::exp(-later / reach) : 0;
+        if (score <= best_score) continue;
+        best = &conflict, best_score = score;
+        const double ceiling = std::min(2 * std::max(highest_stakes_, highest_before), 1.0);
+        span = std::clamp(reach * std::log(ceiling / score), 0.0, span);
       }
     }
     return best;
@@ -136,10 +154,10 @@ class Solver {
     return toll_.time < kInfinity ? &toll_ : nullptr;
   }
 
-  // About the product of the least and the greatest price of ending a conflict. It counts for
-  // less if its orders have had no part in the recent dead ends.
-  double stakes(const Conflict& conflict, double room) {
-    double least = room, most = 0, activity = engine.failures < seasoning;
+  // About the product of the least and the greatest strain of ending a conflict, so at most 1 if
+  // there is a choice. It counts for less if its orders have had no part in the recent dead ends.
+  double stakes(const Conflict& conflict) {
+    double least = 1, most = 0, activity = engine.failures < seasoning;
     const bool seasoned = !activity;
     const bool open = conflict.one >= 0 && problem_.uses[conflict.one].given < 0 &&
                       problem_.uses[conflict.other].given < 0;
@@ -147,15 +165,27 @@ class Solver {
     conflicts_.for_each_way_out(conflict, [&](Arc arc, int one, int other) {
       const Var order = open && !seasoned ? -1 : orders.find(arc, one, other);
       if (order >= 0 && engine.bounds.fails(truth(order))) return;
-      const double cost = std::min(static_cast<double>(price(arc, one, other)) + 1, room);
-      least = std::min(least, cost);
-      most = std::max(most, cost);
+      const double own = strain(arc, one, other);
+      least = std::min(least, own);
+      most = std::max(most, own);
       activity = std::max(activity, engine.activity.of(order));
       ++ways;
     });
     priced_ += ways;
-    if (ways <= 1) return 1e6 * room * room;
-    return (0.9 * least + 0.1 * most) * most * (0.99 * activity + 0.01);
+    if (ways <= 1) return 1e6;
+    return (0.8 * least + 0.2 * most) * most * (activity + (1 - activity) * least_activity_);
+  }
+
+  // The price of a way out, as a share of what its job may still cost. That is more for a job in a
+  // sum with a known bound, as the bound may have this price in it already.
+  double strain(Arc arc, int one, int other) const {
+    const int job =
+        problem_.job_of[problem_.is_routing(arc) ? std::max(arc.tail, arc.head) : arc.head];
+    Var cost = engine.objective.of_job(job);
+    if (engine.bounds.high(cost) == kInfinity) cost = total_;
+    const Value room = engine.bounds.high(cost) - engine.bounds.low(cost);
+    return (static_cast<double>(std::min(price(arc, one, other), room)) + 1) /
+           (static_cast<double>(room) + 1);
   }
 
   // Take the way out that the guide takes, else the cheapest.
@@ -189,8 +219,8 @@ class Solver {
 
   Value price(Arc arc, int one, int other) const {
     arc = orders.decisive(arc, one, other, times());
-    const bool too_late = !problem_.is_routing(arc) &&
-                          times()[arc.tail] + arc.gap > engine.bounds.high(time_var(arc.head));
+    const Literal held = engine.bounds.not_before(arc.head, times()[arc.tail] + arc.gap);
+    const bool too_late = !problem_.is_routing(arc) && engine.bounds.fails(held);
     return too_late ? kInfinity : problem_.price(arc, times());
   }
 
@@ -200,6 +230,8 @@ class Solver {
   Var total_ = 0;
   Value next_conflict_ = kInfinity;
   std::int64_t priced_ = 0;
+  double highest_stakes_ = 1;
+  double least_activity_ = 0.01;  // that a conflict is taken to have
   std::vector<Literal> clause_;
   std::vector<int> tolled_;  // the terms in focus that are on legs
   Conflict toll_{};

@@ -60,7 +60,7 @@ class Beam {
   // In a jam every order holds up a long queue, and the beam gives up to save time and memory.
   bool overwhelmed() const {
     const std::int64_t size = problem_.events() + 5'000;
-    return engine_.bounds.size() > 30 * size || work() > 1'000 * size * style_.width;
+    return engine_.bounds.changes() > 30 * size || work() > 1'000 * size * style_.width;
   }
 
   std::int64_t work() const { return engine_.work() + conflicts_.work + work_; }

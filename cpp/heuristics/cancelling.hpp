@@ -25,7 +25,7 @@ inline Dive reconsider(const Problem& problem, const Schedule& schedule, Random&
         static_cast<double>(problem.cost({job}, schedule.times)) / (static_cast<double>(fee) + 1);
     regrets.push_back(problem.is_cancelled(job, schedule.times) ? 1e-9 : std::pow(ratio + 0.02, 2));
   }
-  std::vector<Literal> forced;
+  std::vector<Literal> forced;  // a flag starts its job, so it has no offset
   const int kind = cancelled.empty() ? 0 : random.below(3);  // cancel, bring back, or both
   if (kind != 1) {
     const int pick = std::discrete_distribution<int>(regrets.begin(), regrets.end())(random);

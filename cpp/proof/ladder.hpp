@@ -7,9 +7,9 @@
 
 namespace linectl {
 
-// Rung k is the jobs from the k-th on, in order of time, and its cost is a part of the sum of each
-// rung above it. The solver branches forwards, so a rung's bound stands for what it has yet to
-// decide.
+// Rung k is the jobs from the k-th on, in the order in which they end, and its cost is a part of
+// the sum of each rung above it. The solver branches forwards, so a rung's bound stands for what it
+// has yet to decide.
 class Ladder {
  public:
   // With several threads, the first and the others search in different ways and trade clauses.
@@ -25,11 +25,12 @@ class Ladder {
         jobs_(problem.jobs_by_entry()),
         rungs_(jobs_.size()),
         unsolved_(count(jobs_) - 1) {
-    std::stable_sort(jobs_.begin(), jobs_.end(),
-                     [&](int a, int b) { return problem.middle(a) < problem.middle(b); });
-    solver_.orders.keep_like_jobs_in_order();
+    std::stable_sort(jobs_.begin(), jobs_.end(), [&](int a, int b) {
+      return problem.earliest[problem.last(a)] < problem.earliest[problem.last(b)];
+    });
+    solver_.dig_in();
     if (seat == kOther) solver_.reach *= 2;
-    if (seat != kAlone) solver_.engine.noting = 12;
+    if (seat != kAlone) solver_.engine.noting = kLongestTraded;
     for (int k = 0; k < count(jobs_); ++k)
       totals_.push_back(solver_.engine.objective.of_job(jobs_[k]));
     for (int k = count(jobs_) - 2; k >= 0; --k)
@@ -40,16 +41,17 @@ class Ladder {
   void climb(std::int64_t patience) {
     if (jobs_.empty()) return;
     const std::int64_t start = solver_.work();
-    while (unsolved_ > 0 && raise(unsolved_, start + patience / 5)) --unsolved_;
+    while (unsolved_ > 0 && raise(unsolved_, start + patience / (seat_ == kFirst ? 20 : 7)))
+      --unsolved_;
     raise(0, std::max(start + patience, solver_.work() + patience / 4));
   }
 
   const Solver& solver() const { return solver_; }
 
  private:
-  static constexpr int kRestart = 300;  // dead ends
-
-  static constexpr int kLeastStep = 5'000'000;  // of work
+  static constexpr int kRestart = 300, kTrade = 60;  // dead ends
+  static constexpr int kLongestTraded = 24;          // literals
+  static constexpr int kLeastStep = 5'000'000;       // of work
 
   struct Rung {
     Value best = kInfinity, margin = 0, cutoff = -1;
@@ -86,7 +88,7 @@ class Ladder {
         rung.cutoff = std::min(rung.cutoff, joint);
       if (!index) board_.cutoff = rung.cutoff;
       const std::int64_t before = solver_.work();
-      const Answer answer = solver_.solve(rung.cutoff, seat_ == kAlone ? kRestart : 150);
+      const Answer answer = solver_.solve(rung.cutoff, seat_ == kAlone ? kRestart : kTrade);
       rung.work += solver_.work() - before;
       if (answer == Answer::kFound) {
         rung.best = solver_.cost();

@@ -79,7 +79,7 @@ class Prover {
   Partition each_alone() {
     const Engine& engine = solver.engine;
     std::vector<Value> times(problem_.variables());
-    for (int e = 0; e < problem_.events(); ++e) times[e] = engine.bounds.low(time_var(e));
+    for (int e = 0; e < problem_.events(); ++e) times[e] = engine.bounds.earliest(e);
     std::vector<Group> groups;
     for (std::uint64_t job = 0, key = 1; job < std::uint64_t(problem_.jobs()); ++job) {
       key = (key ^ key >> 29) * 0x9E3779B97F4A7C15 + 1;
@@ -121,7 +121,7 @@ class Prover {
     if (solver.engine.failures > kEasy) solver.orders.keep_like_jobs_in_order();
     solver.focus(group.jobs, group.total);
     follow();
-    std::shared_ptr<const Schedule> incumbent;
+    Shared incumbent;
     Value margin = 0, incumbent_cost = kInfinity;
     while (solver.bound() < kInfinity) {
       partition.raise(group, solver.bound());
