@@ -2,10 +2,10 @@
 #pragma once
 
 #include <atomic>
-#include <memory>
 #include <mutex>
 
 #include "lemmas.hpp"
+#include "pool.hpp"
 
 namespace linectl {
 
@@ -21,7 +21,7 @@ class Board {
     best_ = std::make_shared<const Schedule>(std::move(schedule));
   }
 
-  std::shared_ptr<const Schedule> best() const {
+  Shared best() const {
     const std::lock_guard lock(mutex_);
     return best_;
   }
@@ -53,10 +53,11 @@ class Board {
   std::atomic<Value> climbed{-1};  // the last bound that came from the ladder
   std::atomic<Value> jammed{-1};   // the bound that the search of a jam has, or expects
   Lemmas lemmas;
+  Pool pool;
 
  private:
   mutable std::mutex mutex_;
-  std::shared_ptr<const Schedule> best_;
+  Shared best_;
   std::shared_ptr<const std::vector<Value>> relaxed_;
   std::atomic<Value> cost_{kInfinity}, bound_{0};
 };

@@ -6,8 +6,8 @@
 namespace linectl {
 
 // Other jobs then come to bear its delay, which no single move would have them do.
-inline Schedule favour_one_job(const Problem& problem, std::shared_ptr<const Schedule> schedule,
-                               Random& random, std::int64_t& work, const Poll& poll) {
+inline Schedule favour_one_job(const Problem& problem, Shared schedule, Random& random,
+                               std::int64_t& work, const Poll& poll) {
   std::vector<double> odds{0};
   for (int job = 1; job < problem.jobs(); ++job)
     odds.push_back(static_cast<double>(problem.loss(job, schedule->times)) + 1e-3);
@@ -21,7 +21,7 @@ inline Schedule favour_one_job(const Problem& problem, std::shared_ptr<const Sch
   biased.index();
   Polish polish(biased, random, poll);
   std::optional<Neighbourhoods> view;
-  for (int moves = 5 * std::min(problem.jobs(), 30); moves--;) {
+  for (int moves = 2 * std::min(problem.jobs(), 30); moves--;) {
     if (!view) view.emplace(biased, schedule, *schedule), work += 2 * problem.events();
     if (auto found = polish.move(*view, 0, work)) {
       schedule = std::make_shared<const Schedule>(std::move(*found));

@@ -6,6 +6,7 @@
 #include "heuristics/cancelling.hpp"
 #include "heuristics/favour.hpp"
 #include "heuristics/rolling.hpp"
+#include "heuristics/walk.hpp"
 #include "shares.hpp"
 
 namespace linectl {
@@ -39,8 +40,10 @@ class Improver {
       case kSweep:
         sweep();
         break;
-      case kAnneal:
-        anneal();
+      case kWalk:
+        if (walk_.is_over()) start_round();
+        walk_.wander(polish_);
+        offer(walk_.best());
         break;
       case kRoll:
         roll();
@@ -52,7 +55,8 @@ class Improver {
         kick_with_roll();
         break;
       case kThorough:
-        walk(thorough_, 0);
+        walk_.move(thorough_, 0);
+        offer(walk_.best());
         break;
       case kCancel:
         cancel_or_reinstate();
@@ -69,8 +73,7 @@ class Improver {
   std::int64_t work = 0;
 
  private:
-  enum Activity { kSweep, kAnneal, kRoll, kBeamKick, kRollKick, kCancel, kThorough };
-  using Shared = std::shared_ptr<const Schedule>;
+  enum Activity { kSweep, kWalk, kRoll, kBeamKick, kRollKick, kCancel, kThorough };
 
   void charge() { shares_.charge(activity_, work - started_, gain_); }
 
@@ -82,7 +85,7 @@ class Improver {
   void rebase(Shared schedule) {
     if (!base_ || schedule->cost < base_->cost) {
       improved_at_ = work;
-      if (!apart_) walk_.reset();
+      if (!apart_) walk_.restart(schedule);
     }
     base_ = std::move(schedule);
     around_base_.reset();
@@ -98,13 +101,14 @@ class Improver {
     view.emplace(problem_, std::move(schedule), base);
   }
 
-  Shared offer(Schedule found) {
-    const auto schedule = std::make_shared<const Schedule>(std::move(found));
+  Shared offer(Schedule found) { return offer(std::make_shared<const Schedule>(std::move(found))); }
+
+  Shared offer(Shared schedule) {
     if (schedule->cost < base_->cost) {
       gain_ += 1 - static_cast<double>(schedule->cost) / static_cast<double>(base_->cost);
       board_.offer(*schedule);
     }
-    if (schedule->cost <= base_->cost) rebase(schedule);
+    if (schedule->cost <= base_->cost && schedule != base_) rebase(schedule);
     return schedule;
   }
 
@@ -174,45 +178,31 @@ class Improver {
     };
   }
 
-  // Rounds get longer while they gain, and each cools from a heat of its own. After one that found
-  // nothing, the best schedule may have its big decisions wrong, so the next may start elsewhere.
+  // Rounds get longer while they gain, and each has a heat of its own. After one that found
+  // nothing, the best schedule may have its big decisions wrong, so the next starts elsewhere. It
+  // keeps an advantage that its start has, or it would soon be back at the best.
   void start_round() {
+    board_.pool.admit(problem_, base_);
+    if (apart_) blender_.enrich(board_.pool, walk_.best());
+    offer(board_.pool.schedules()[0]);
     const bool stuck = base_->cost == std::exchange(before_round_, base_->cost);
-    std::optional<Schedule> fresh;
-    const double draw = stuck ? random_.between(0, 1) : 1;
-    if (draw < 0.7) {
-      const bool near = walk_low_->cost <= base_->cost + base_->cost / 30;
-      fresh = favour_one_job(problem_, near ? walk_low_ : base_, random_, work, poll_);
-    } else if (draw < 0.9) {
-      fresh = plan_all(by_roll(random_.scale(30, 150)));
-    }
-    const Shared start = fresh ? offer(std::move(*fresh)) : base_;
+    const Shared start = stuck ? elsewhere() : base_;
     apart_ = start != base_;
-    walk_low_ = start;
-    look_at(walk_, start, *start);
-    round_ = std::min(round_ * 1.2, stuck ? 10.0 : 30.0);
-    moves_ = moves_left_ =
-        static_cast<int>(round_ * random_.scale(0.5, 2) * std::min(problem_.jobs(), 30));
+    round_ = std::min(round_ * 1.2, stuck ? 3.0 : 30.0);
     const double cost = static_cast<double>(base_->cost),
                  gap = std::max(cost - static_cast<double>(board_.bound()), 0.0);
-    heat_ = random_.scale(0.15, 1.5) * std::sqrt(cost * gap) / walk_->delayed_jobs();
+    const double moves = round_ * random_.scale(0.5, 2) * std::min(problem_.jobs(), 30);
+    walk_.start(start, static_cast<int>(moves), random_.scale(0.75, 7.5) * std::sqrt(cost * gap),
+                apart_ ? blender_.advantage(*start, *base_) : Limit{});
   }
 
-  // One move of a walk that may go uphill.
-  void anneal() {
-    if (moves_left_ <= 0) start_round();
-    const double leeway = -std::log(random_.between(1e-9, 1)) * heat_ * --moves_left_ / moves_;
-    walk(polish_, static_cast<Value>(std::clamp(leeway, 0.0, 1e17)));
-  }
-
-  void walk(Polish& polish, Value leeway) {
-    if (!walk_) look_at(walk_, base_, *base_);
-    if (auto found = polish.move(*walk_, leeway, work)) {
-      const Shared schedule = offer(std::move(*found));
-      if (walk_low_ && schedule->cost < walk_low_->cost)
-        walk_low_ = schedule, moves_left_ = std::max(moves_left_, 40);
-      look_at(walk_, schedule, *schedule);
+  Shared elsewhere() {
+    const double draw = random_.between(0, 1);
+    if (draw < 0.4) {
+      if (auto fresh = plan_all(by_roll(random_.scale(30, 150)))) return offer(std::move(*fresh));
     }
+    const Shared drawn = board_.pool.draw();
+    return draw < 0.7 ? offer(favour_one_job(problem_, drawn, random_, work, poll_)) : drawn;
   }
 
   // The whole problem, with a beam that widens each time.
@@ -292,16 +282,17 @@ class Improver {
   Poll poll_;
   Random random_;
   Polish polish_, thorough_{problem_, random_, poll_, true};
+  Blender blender_{problem_, random_, work, poll_};
+  Walk walk_{problem_, blender_, random_, work};
   Shares shares_;
   Shared base_;  // as good as the best; kicks start from it
-  std::optional<Neighbourhoods> around_base_, walk_, trial_;
+  std::optional<Neighbourhoods> around_base_, trial_;
   std::shared_ptr<const std::vector<Value>> repaired_;
   std::int64_t patience_ = 1000, next_repair_ = 0, improved_at_ = 0;
   std::int64_t started_ = 0;  // the activity, which lasts until its trial is over
-  int activity_ = 0, stale_ = 0, width_ = 1, moves_ = 0, moves_left_ = 0;
-  double gain_ = 0, heat_ = 0, round_ = 4, roll_patience_ = 30;
+  int activity_ = 0, stale_ = 0, width_ = 1;
+  double gain_ = 0, round_ = 4, roll_patience_ = 30;
   Value before_round_ = kInfinity;
-  Shared walk_low_;     // the best of this round
   bool apart_ = false;  // whether the walk keeps to its own start when the best schedule improves
   bool overwhelmed_ = false, jammed_ = false;
 };

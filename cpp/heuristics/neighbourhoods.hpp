@@ -1,8 +1,6 @@
 // Which part of a schedule to search again.
 #pragma once
 
-#include <memory>
-
 #include "heuristics/slice.hpp"
 #include "random.hpp"
 
@@ -13,8 +11,7 @@ class Neighbourhoods {
  public:
   enum Kind { kWindow, kRelated, kNear, kKinds };
 
-  Neighbourhoods(const Problem& problem, std::shared_ptr<const Schedule> schedule,
-                 const Schedule& base)
+  Neighbourhoods(const Problem& problem, Shared schedule, const Schedule& base)
       : problem_(problem), schedule_(std::move(schedule)), related_(problem.jobs()) {
     const std::vector<Value>& times = schedule_->times;
     std::vector<double> weights(problem.events(), 0);
@@ -44,7 +41,7 @@ class Neighbourhoods {
 
   int delayed_jobs() const { return std::max(delayed_, 1); }
   int changed_jobs() const { return changed_; }
-  const std::shared_ptr<const Schedule>& schedule() const { return schedule_; }
+  const Shared& schedule() const { return schedule_; }
 
   // `size` is about the number of whole jobs to set free.
   Slice cut(Kind kind, double size, Random& random) {
@@ -153,7 +150,7 @@ class Neighbourhoods {
   }
 
   const Problem& problem_;
-  std::shared_ptr<const Schedule> schedule_;
+  Shared schedule_;
   std::vector<std::vector<int>> related_;  // by job: those that it waits for, or holds up
   std::discrete_distribution<int> waits_;  // over events
   int changed_ = 0, delayed_ = 0;

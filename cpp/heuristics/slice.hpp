@@ -11,8 +11,16 @@ struct Freedom {
   Value from, until;
   std::vector<char> jobs;  // those whose uses are free, if they start by `until`; empty for all
   bool all_routes = true;  // whether the other jobs that move may change their routes too
+  // With a partner, the orders and routes that are free are those on which it differs.
+  const Schedule* partner = nullptr;
 
   bool frees(int job) const { return jobs.empty() || jobs[job]; }
+};
+
+// An event of the whole problem that is to be no later than a time.
+struct Limit {
+  int event = kOrigin;
+  Value time = kInfinity;
 };
 
 class Slice {
@@ -52,7 +60,7 @@ class Slice {
     }
     for (int job : jobs) {
       if (!moves[job]) continue;
-      add_legs(job, from, freedom.all_routes || freedom.frees(job) ? freedom.until : -kInfinity);
+      add_legs(job, freedom);
       for (int k = whole.first_term[job]; k < whole.first_term[job + 1]; ++k) {
         Term term = whole.terms[k];
         if (times[term.event] < from || local_[term.event] < 0 || !localise(term.given)) continue;
@@ -94,6 +102,11 @@ class Slice {
     return settle(whole_, std::move(times), std::move(tracks));
   }
 
+  void impose(Limit limit) {
+    if (const int own = local_[limit.event]; own >= 0)
+      problem.latest[own] = std::min(problem.latest[own], limit.time);
+  }
+
   Value cost(const std::vector<Value>& times) const { return problem.cost(movers, times); }
   std::int64_t work() const { return 3 * problem.events() + whole_.events() / 8; }  // of cutting it
 
@@ -127,9 +140,10 @@ class Slice {
 
   bool fixed(int event) const { return problem.earliest[event] == problem.latest[event]; }
 
-  // Keep the routes through the taken legs and those that start in a period. A leg that is left
+  // Keep the routes through the taken legs and the free ones in the period. A leg that is left
   // with no rival becomes part of the job.
-  void add_legs(int job, Value from, Value until) {
+  void add_legs(int job, const Freedom& freedom) {
+    const bool free = freedom.all_routes || freedom.frees(job);
     const Routes& routes = whole_.routes;
     const int begin = whole_.first_leg[job], end = whole_.first_leg[job + 1];
     std::vector<char> kept(end - begin);
@@ -139,8 +153,10 @@ class Slice {
     };
     for (int leg = begin; leg < end; ++leg) {
       const Value time = schedule_.times[routes.legs[leg].tail];
-      kept[leg - begin] = schedule_.times[whole_.flag(leg)] ||
-                          (from <= time && time <= until && any_kept(routes.previous[leg]));
+      const bool open = free && freedom.from <= time && time <= freedom.until &&
+                        (!freedom.partner || freedom.partner->times[whole_.flag(leg)]);
+      kept[leg - begin] =
+          schedule_.times[whole_.flag(leg)] || (open && any_kept(routes.previous[leg]));
     }
     for (int leg = end - 1; leg >= begin; --leg) kept[leg - begin] &= any_kept(routes.next[leg]);
     for (int leg = begin; leg < end; ++leg) {
@@ -214,6 +230,10 @@ class Slice {
       stays.clear();
       for (int use : by_resource[r]) stays.push_back(stay_of(problem, use, current));
       std::sort(stays.begin(), stays.end());
+      if (freedom.partner) {
+        keep_agreed_orders(stays, *freedom.partner);
+        continue;
+      }
       for (int i = 1; i < count(stays); ++i) {
         const Stay &first = stays[i - 1], &second = stays[i];
         if (first.end != second.start || !(is_free(first) || is_free(second))) continue;
@@ -226,6 +246,24 @@ class Slice {
         const Arc arc = problem.before(one, other);
         if (!fixed(arc.tail) || !fixed(arc.head)) problem.arcs.push_back(arc);
       });
+    }
+  }
+
+  // Of the stays on one track, but for the orders that others imply. Those far apart may stay free.
+  void keep_agreed_orders(const std::vector<Stay>& stays, const Schedule& partner) {
+    const auto theirs = [&](int event) { return partner.times[events_[event]]; };
+    for (auto stay = stays.begin(); stay != stays.end(); ++stay) {
+      if (problem.uses[stay->use].given >= 0) continue;
+      Value next = kInfinity;  // the partner's first start of those that are kept after this one
+      for (auto later = stay + 1; later != stays.end() && later - stay < 20; ++later) {
+        const Arc arc = problem.before(stay->use, later->use);
+        const Value start = theirs(arc.head);
+        if (start >= next || start < theirs(arc.tail) + arc.gap ||
+            problem.uses[later->use].given >= 0 || !problem.blocks(stay->use, later->use))
+          continue;
+        next = start;
+        if (!fixed(arc.tail) || !fixed(arc.head)) problem.arcs.push_back(arc);
+      }
     }
   }
 

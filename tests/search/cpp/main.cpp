@@ -34,10 +34,13 @@ void search_equals_brute_force() {
   CHECK(infeasible > 0);
 }
 
-// With no heuristic to find what a wrong dominance would rule out.
-Value proved_optimum(const Problem& problem, bool dominance) {
+enum Style { kPlain, kDominance, kDugIn };
+
+// With no heuristic to find what a wrong rule would cut off.
+Value proved_optimum(const Problem& problem, Style style) {
   Solver solver(problem, kNoPoll);
-  if (dominance) solver.orders.keep_like_jobs_in_order();
+  if (style == kDominance) solver.orders.keep_like_jobs_in_order();
+  if (style == kDugIn) solver.dig_in();
   const std::vector<int> jobs = problem.jobs_by_entry();
   solver.focus(jobs, solver.chain(jobs));
   Value best = kInfinity;
@@ -50,8 +53,8 @@ void keeping_like_jobs_in_order_keeps_the_optimum() {
   int queues = 0, mutual = 0, seed = 0;
   for (; seed < kExamples; ++seed) {
     const Problem problem = queue_problem(seed, 3 + seed % 5 / 2, 3 + seed % 7 / 5);
-    const Value optimum = proved_optimum(problem, false);
-    CHECK(proved_optimum(problem, true) == optimum);
+    const Value optimum = proved_optimum(problem, kPlain);
+    CHECK(proved_optimum(problem, kDominance) == optimum);
     CHECK(problem.jobs() > 4 || BruteForce(problem).optimum == optimum);
     Likeness likeness(problem);
     likeness.for_each_queue([&](int, int) { ++queues; });
@@ -64,6 +67,23 @@ void keeping_like_jobs_in_order_keeps_the_optimum() {
     CHECK(Likeness(listed).reach(1, 2) == 0);
   }
   CHECK(queues > seed / 4 && mutual > seed / 20);
+}
+
+// Only the cost of a job with one term limits its times.
+void limits_from_costs_keep_the_optimum() {
+  for (int seed = 0; seed < kExamples; ++seed) {
+    Problem problem = seed % 2 ? small_problem(seed / 2) : random_problem(seed, 5, 4);
+    std::vector<Term> terms;
+    for (int job = 1; job < problem.jobs(); ++job) {
+      const auto begin = problem.terms.begin() + problem.first_term[job],
+                 end = problem.terms.begin() + problem.first_term[job + 1];
+      terms.insert(terms.end(), begin == end || (seed + job) % 5 == 0 ? begin : end - 1, end);
+    }
+    problem.terms = terms;
+    problem.index();
+    CHECK(proved_optimum(problem, kDugIn) ==
+          (seed % 2 ? BruteForce(problem).optimum : proved_optimum(problem, kPlain)));
+  }
 }
 
 // With no patience, groups are set aside and recalled all the time.
@@ -97,7 +117,7 @@ void ladders_that_trade_prove_the_optimum() {
     Ladder ladders[] = {{problem, board, Ladder::kFirst, kNoPoll},
                         {problem, board, Ladder::kOther, kNoPoll}};
     for (int round = 0; !board.solved(); ++round) ladders[round % 2].climb(200 + 50 * round);
-    CHECK(board.cost() == proved_optimum(problem, false));
+    CHECK(board.cost() == proved_optimum(problem, kPlain));
     std::int64_t seen = 0;
     traded += count(board.lemmas.news(seen)) > 4;
   }
@@ -129,6 +149,57 @@ void incremental_conflicts_equal_fresh_ones() {
       CHECK(summary(kept) == summary(fresh));
     }
   }
+}
+
+// Each parent is the optimum with some of the costs left out.
+void a_blend_has_the_best_of_its_parents() {
+  int better = 0, held = 0, missed = 0, seed = 0;
+  for (; seed < kExamples / 2; ++seed) {
+    const Problem problem = seed % 3 ? random_problem(seed, 7, 3) : routed_problem(seed, 5, 3);
+    Random random(seed);
+    const auto parent = [&] {
+      Solver solver(problem, kNoPoll);
+      std::vector<int> counted;
+      for (int job = 1; job < problem.jobs(); ++job) {
+        if (random.below(2)) counted.push_back(job);
+      }
+      solver.focus(problem.jobs_by_entry(), solver.chain(counted));
+      Shared found;
+      for (Value best = kInfinity; solver.solve(best - 1, kInfinity) == Answer::kFound;) {
+        found = std::make_shared<const Schedule>(settle(problem, solver.times(), kNoPoll));
+        best = problem.cost(counted, solver.times());
+      }
+      return found;
+    };
+    const Shared own = parent(), other = parent();
+    if (!own) continue;
+    std::int64_t work = 0;
+    Blender blender(problem, random, work, kNoPoll);
+    const Limit limit = blender.advantage(*own, *other);
+    const Shared child = blender.blend(own, *other), limited = blender.blend(own, *other, limit);
+    CHECK(is_valid(problem, *child) && is_valid(problem, *limited));
+    CHECK(child->cost <= own->cost && limited->cost <= own->cost);
+    missed += child->cost > other->cost;  // a slice has a horizon, and keeps its past's tracks
+    CHECK(limited->times[limit.event] <= limit.time);
+    better += child->cost < std::min(own->cost, other->cost);
+    held += child->times[limit.event] > limit.time;
+  }
+  CHECK(better > seed / 4 && held > seed / 10 && missed <= seed / 50);
+}
+
+void the_pool_keeps_the_cheapest_of_each_kind() {
+  const int seed = 0;
+  Problem problem = random_problem(seed, 2, 2);
+  problem.terms = {{problem.last(1), 0, 0}, {problem.last(2), 0, 0}};
+  problem.index();
+  Pool pool;
+  for (const auto& [one, two] : {std::pair(1010, 0), {0, 1030}, {1000, 5}, {1020, 0}}) {
+    Schedule schedule{problem.unplanned(), {}, one + two};
+    schedule.times[problem.last(1)] += one, schedule.times[problem.last(2)] += two;
+    pool.admit(problem, std::make_shared<const Schedule>(schedule));
+  }
+  CHECK(count(pool.schedules()) == 2);
+  for (Value cost : {1005, 1005, 1030, 1005}) CHECK(pool.draw()->cost == cost);
 }
 
 void improver_keeps_schedules_valid() {
@@ -177,10 +248,13 @@ int main(int, char** arguments) {
   if (arguments[1] && !std::strcmp(arguments[1], "threads")) return 0;
   search_equals_brute_force();
   keeping_like_jobs_in_order_keeps_the_optimum();
+  limits_from_costs_keep_the_optimum();
   every_join_order_gives_one_optimum();
   ladders_that_trade_prove_the_optimum();
   levels_find_the_optimum(0, kExamples / 2);
   jams_bound_the_optimum(0, kExamples / 2);
   incremental_conflicts_equal_fresh_ones();
+  a_blend_has_the_best_of_its_parents();
+  the_pool_keeps_the_cheapest_of_each_kind();
   improver_keeps_schedules_valid();
 }
