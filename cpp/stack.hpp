@@ -33,9 +33,8 @@ class Stack {
   void resize(int size) { size_ = size; }
 
  private:
-  [[gnu::noinline]] void grow(int more) {
-    items_.resize(capacity_ = size_ + size_ / 2 + more + 32);
-  }
+  // The vector still doubles its memory, but what is not touched is not taken from the system.
+  [[gnu::noinline]] void grow(int more) { items_.resize(capacity_ = size_ + size_ / 8 + more + 8); }
 
   std::vector<Item> items_;
   int size_ = 0, capacity_ = 0;

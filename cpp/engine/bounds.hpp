@@ -178,6 +178,16 @@ class Bounds {
     level_starts_.resize(target);
   }
 
+  // At the root. Nothing there needs a reason.
+  void clear_trail() {
+    for (const Entry& entry : trail_) {
+      const int step = stride(entry.var);
+      for (Var var = entry.var; var != entry.last + step; var += step) top_[var] = -1;
+    }
+    trail_.clear();
+    changes_.clear();
+  }
+
   bool crossed() const { return size() && trail_.back().value > high(trail_.back().var); }
 
   Literals conflict;  // these all hold, and cannot

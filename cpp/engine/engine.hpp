@@ -104,15 +104,14 @@ class Engine {
       if (router.is_flag(entry.var)) router.note_change(entry.var);
     });
     undone_ += changes - bounds.changes();
-    network_.rewind();
-    router.rewind();
-    clauses_.rewind();
-    objective.rewind();
-    moved_head_ = std::min(moved_head_, bounds.size());
+    rewind();
   }
 
-  // At the root.
-  void forget_old_clauses() {
+  // At the root: drop the trail, and the clauses of least use if there are many.
+  void tidy_up() {
+    note_moves();
+    bounds.clear_trail();
+    rewind();
     if (clauses_.size() < clause_limit_) return;
     clauses_.reduce(clause_limit_ / 2);
     clause_limit_ = std::min(clause_limit_ + 300, kMostClauses);
@@ -121,10 +120,7 @@ class Engine {
   // Show each event whose earliest time may have changed since the last call, and such flags.
   template <class Visit>
   void for_each_move(Visit visit) {
-    for (; moved_head_ < bounds.size(); ++moved_head_) {
-      const Bounds::Entry& entry = bounds[moved_head_];
-      if (bounds.is_time(entry.var)) note_move(entry.var, entry.last);
-    }
+    note_moves();
     for (int job : moved_) {
       const Move move = std::exchange(moves_[job], {});
       for (int event = move.first; event <= move.last; ++event)
@@ -164,6 +160,21 @@ class Engine {
     Move& move = moves_[job];
     if (move.last < 0) moved_.push_back(job);
     move = {std::min(move.first, first / 2), std::max(move.last, last / 2)};
+  }
+
+  void note_moves() {
+    for (; moved_head_ < bounds.size(); ++moved_head_) {
+      const Bounds::Entry& entry = bounds[moved_head_];
+      if (bounds.is_time(entry.var)) note_move(entry.var, entry.last);
+    }
+  }
+
+  void rewind() {
+    network_.rewind();
+    router.rewind();
+    clauses_.rewind();
+    objective.rewind();
+    moved_head_ = std::min(moved_head_, bounds.size());
   }
 
   bool propagate_structure() {

@@ -150,7 +150,8 @@ class Objective {
     return bounds_.raise(var, bounds_.low(a) + bounds_.low(b), {Reason::kSum, a, b});
   }
 
-  // A part costs at most its total less the other part.
+  // A part costs at most its total less the other part. A remote limit on its time would seldom
+  // decide anything.
   bool limit(Var part, Var total, Var other) {
     const int before = bounds_.size();
     if (!add_up(negative(part), negative(total), other)) return false;
@@ -159,8 +160,8 @@ class Objective {
     if (problem_.first_term[job + 1] != k + 1 || problem_.terms[k].given >= 0) return true;
     const Term& term = problem_.terms[k];
     const Value time = problem_.least_time(term, bounds_.high(part) + 1);
-    return time == kInfinity ||
-           bounds_.raise(~bounds_.not_before(term.event, time), {Reason::kLatest, job});
+    const bool remote = time > bounds_.earliest(term.event) + 2 * problem_.offset[term.event];
+    return remote || bounds_.raise(~bounds_.not_before(term.event, time), {Reason::kLatest, job});
   }
 
   const Problem& problem_;

@@ -60,9 +60,9 @@ class Solver {
   Answer solve(Value cutoff, std::int64_t patience) {
     const Literal affordable = ~Literal{total_, cutoff + 1};
     const std::int64_t start = engine.failures;
-    const std::int64_t longest_trail = 2'000'000 + std::int64_t{4} * problem_.events();
+    const std::int64_t longest_trail = 300'000 + std::int64_t{10} * problem_.events();
     engine.backtrack(0);
-    if (engine.consistent()) engine.forget_old_clauses();
+    if (engine.consistent()) engine.tidy_up();
     while (engine.consistent()) {
       poll_();
       if (engine.bounds.fails(affordable)) break;
