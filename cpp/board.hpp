@@ -49,7 +49,7 @@ class Board {
   bool solved() const { return bound_ >= cost_; }
 
   std::atomic<bool> stop{false};
-  std::atomic<Value> cutoff{-1};   // that the ladder's top rung is being solved under
+  std::atomic<Value> cutoff{-1};   // that the first ladder's top rung is under
   std::atomic<Value> climbed{-1};  // the last bound that came from the ladder
   std::atomic<Value> jammed{-1};   // the bound that the search of a jam has, or expects
   Lemmas lemmas;

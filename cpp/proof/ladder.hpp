@@ -53,13 +53,34 @@ class Ladder {
   static constexpr int kLongestTraded = 24;          // literals
   static constexpr int kLeastStep = 5'000'000;       // of work
 
+  // Its cutoff rises in steps. A short one costs nearly as much as a long one, so each should take
+  // about as much work as all those before.
   struct Rung {
     Value best = kInfinity, margin = 0, cutoff = -1;
     std::int64_t work = 0, earlier = 0;  // on this cutoff, and on those before
+
+    Value aim(Value bound) {
+      if (!margin) margin = std::min(best - bound, bound) / 16 + 1;
+      if (0 <= cutoff && cutoff < bound) {
+        if (work <= std::max<std::int64_t>(earlier * 0.8, 20'000)) {
+          margin = std::min(margin * 3 / 2 + 1, kInfinity);
+        } else if (work > 2.5 * earlier) {
+          margin = margin * 2 / 3 + 1;
+        }
+        earlier += std::exchange(work, 0);
+      }
+      if (cutoff < bound || cutoff >= best)
+        cutoff = best - bound <= 2 * margin || best == kInfinity ? best - 1 : bound + margin;
+      if (work > 4 * earlier + kLeastStep && best < kInfinity) {  // too long a step
+        margin = (cutoff - bound) / 2 + 1;
+        cutoff = std::min(bound + margin, cutoff);
+        earlier += std::exchange(work, 0);
+      }
+      return cutoff;
+    }
   };
 
-  // Until the work reaches `end`, in steps that each take about as much as all those before.
-  // Returns whether the rung is solved.
+  // Until the work reaches `end`. Returns whether the rung is solved.
   bool raise(int index, std::int64_t end) {
     Rung& rung = rungs_[index];
     const std::vector<int> jobs(jobs_.begin() + index, jobs_.end());
@@ -73,34 +94,18 @@ class Ladder {
       const Value bound = index ? solver_.bound() : board_.bound();
       if (bound >= rung.best) return true;
       if (solver_.work() >= end) break;
-      if (!rung.margin) rung.margin = std::min(rung.best - bound, bound) / 16 + 1;
-      if (rung.cutoff < bound || rung.cutoff >= rung.best) {
-        rung.cutoff = rung.best - bound <= 2 * rung.margin || rung.best == kInfinity
-                          ? rung.best - 1
-                          : bound + rung.margin;
-      }
-      if (rung.work > 3 * rung.earlier + kLeastStep && rung.best < kInfinity) {  // too long a step
-        rung.margin = (rung.cutoff - bound) / 2 + 1;
-        rung.cutoff = std::min(bound + rung.margin, rung.cutoff);
-        rung.earlier += std::exchange(rung.work, 0);
-      }
-      if (const Value joint = board_.cutoff; !index && bound <= joint)
-        rung.cutoff = std::min(rung.cutoff, joint);
-      if (!index) board_.cutoff = rung.cutoff;
+      const Value lead = index || seat_ != kOther ? -1 : board_.cutoff.load();
+      const Value cutoff = bound <= lead && lead < rung.best ? lead : rung.aim(bound);
+      if (!index && seat_ == kFirst) board_.cutoff = cutoff;
       const std::int64_t before = solver_.work();
-      const Answer answer = solver_.solve(rung.cutoff, seat_ == kAlone ? kRestart : kTrade);
-      rung.work += solver_.work() - before;
+      const Answer answer = solver_.solve(cutoff, seat_ == kAlone ? kRestart : kTrade);
+      (cutoff == rung.cutoff ? rung.work : rung.earlier) += solver_.work() - before;
       if (answer == Answer::kFound) {
         rung.best = solver_.cost();
         if (!index) board_.offer(settle(problem_, solver_.times(), poll_));
       } else if (answer == Answer::kNone) {
-        solver_.engine.assert_at_root({total, rung.cutoff + 1});
-        if (seat_ != kAlone) solver_.engine.noted.push_back({{total, rung.cutoff + 1}});
-        if (rung.work <= std::max<std::int64_t>(rung.earlier * 0.7, 20'000))
-          rung.margin = std::min(rung.margin * 3 / 2 + 1, kInfinity);
-        else if (rung.work > rung.earlier * 2)
-          rung.margin = rung.margin * 2 / 3 + 1;
-        rung.earlier += std::exchange(rung.work, 0);
+        solver_.engine.assert_at_root({total, cutoff + 1});
+        if (seat_ != kAlone) solver_.engine.noted.push_back({{total, cutoff + 1}});
       }
     }
     return false;
