@@ -5,12 +5,10 @@
 #include <mutex>
 
 #include "lemmas.hpp"
+#include "poll.hpp"
 #include "pool.hpp"
 
 namespace linectl {
-
-// Thrown by a poll, to unwind a search that must end.
-struct Stopped {};
 
 class Board {
  public:

@@ -1,6 +1,8 @@
 // Integer variables known by their bounds, and the trail that says why each bound holds.
 #pragma once
 
+#include <cstdlib>
+
 #include "problem.hpp"
 #include "stack.hpp"
 

@@ -3,7 +3,7 @@
 
 #include <cmath>
 
-#include "engine/conflicts.hpp"
+#include "conflicts/conflicts.hpp"
 #include "engine/orders.hpp"
 
 namespace linectl {

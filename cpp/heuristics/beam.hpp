@@ -4,7 +4,7 @@
 #include <cmath>
 #include <optional>
 
-#include "engine/conflicts.hpp"
+#include "conflicts/conflicts.hpp"
 #include "engine/orders.hpp"
 
 namespace linectl {

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "engine/settle.hpp"
+#include "conflicts/settle.hpp"
 #include "engine/solver.hpp"
 #include "heuristics/insertion.hpp"
 

@@ -1,7 +1,7 @@
 // Threading one job at a time through the gaps that the others leave. It cannot deadlock.
 #pragma once
 
-#include "engine/colouring.hpp"
+#include "conflicts/colouring.hpp"
 
 namespace linectl {
 

@@ -1,7 +1,7 @@
 // A small problem cut out of a schedule, whose solutions fit back into it.
 #pragma once
 
-#include "engine/settle.hpp"
+#include "conflicts/settle.hpp"
 
 namespace linectl {
 

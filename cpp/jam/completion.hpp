@@ -1,7 +1,7 @@
 // A schedule from times that are only right within a window.
 #pragma once
 
-#include "engine/settle.hpp"
+#include "conflicts/settle.hpp"
 #include "heuristics/rolling.hpp"
 #include "jam/window/traffic.hpp"
 

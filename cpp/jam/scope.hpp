@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "engine/conflicts.hpp"
+#include "conflicts/conflicts.hpp"
 #include "jam/window/solo.hpp"
 
 namespace linectl::jam {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "board.hpp"
-#include "engine/settle.hpp"
+#include "conflicts/settle.hpp"
 #include "proof/exchange.hpp"
 
 namespace linectl {

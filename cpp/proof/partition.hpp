@@ -1,8 +1,8 @@
 // The jobs in disjoint groups, each with a bound on its cost and the best times known for it alone.
 #pragma once
 
+#include "conflicts/conflicts.hpp"
 #include "engine/bounds.hpp"
-#include "engine/conflicts.hpp"
 
 namespace linectl {
 

@@ -2,11 +2,11 @@
 #pragma once
 
 #include <deque>
-#include <functional>
 
 #include "jam/levels/memo.hpp"
 #include "jam/moves/moves.hpp"
 #include "jam/window/narrowing.hpp"
+#include "poll.hpp"
 
 namespace linectl::jam {
 
@@ -19,7 +19,7 @@ struct TooWide {};
 class Level {
  public:
   // `neck` is a resource of the problem, in the window. The poll may throw.
-  Level(Window own, int neck, const std::function<void()>& poll)
+  Level(Window own, int neck, const Poll& poll)
       : window(std::move(own)), neck_(window.gate_of(neck)), poll_(poll) {
     const int entry = window.gates[neck_].entry[*Members{window.gates[neck_].users}];
     lag_ = window.span(entry, window.steps[entry].exit) * 7 / 10;
@@ -199,7 +199,7 @@ class Level {
 
   const int neck_;  // a gate
   Time lag_;
-  const std::function<void()>& poll_;
+  const Poll& poll_;
   const Kinship kinship_{window};
   Forecast forecast_{window}, glance_{window};  // of the state being searched, and of any other
   Memo memo_{window, kinship_};

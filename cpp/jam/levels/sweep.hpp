@@ -12,7 +12,7 @@ struct Swept {
 
 // A narrow flood under a cutoff, in which each job waits for only a few rivals.
 inline Swept sweep(Window window, int neck, Value cutoff, int width, std::int64_t& work,
-                   const std::function<void()>& poll) {
+                   const Poll& poll) {
   if (!window.usable) return {-1, {}};
   Level level(std::move(window), neck, poll);
   level.most_rivals = width * 2 / 3;

@@ -7,7 +7,7 @@ namespace linectl::jam {
 
 class Tower {
  public:
-  Tower(int neck, const std::function<void()>& poll) : neck_(neck), poll_(poll) {}
+  Tower(int neck, const Poll& poll) : neck_(neck), poll_(poll) {}
 
   // `swept` is the cost of some times in the window, or kInfinity. A level that has proved hardly
   // harder than the one below retires, and is dropped when the next is added.
@@ -102,7 +102,7 @@ class Tower {
   Level& top() { return *floors_.back().level; }
 
   const int neck_;
-  const std::function<void()>& poll_;
+  const Poll& poll_;
   std::vector<Floor> floors_;  // from the narrowest
   std::optional<Flood> flood_;
   int flooded_ = 0;       // floors, for the cutoff

@@ -1,7 +1,7 @@
 // The rules that given times break, kept up to date as the times move.
 #pragma once
 
-#include "engine/occupancy.hpp"
+#include "conflicts/occupancy.hpp"
 
 namespace linectl {
 

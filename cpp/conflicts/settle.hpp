@@ -3,7 +3,7 @@
 
 #include <stdexcept>
 
-#include "engine/colouring.hpp"
+#include "conflicts/colouring.hpp"
 
 namespace linectl {
 

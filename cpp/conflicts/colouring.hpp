@@ -1,10 +1,10 @@
 // Tracks for the uses of one resource: colouring an interval graph, with or without lists.
 #pragma once
 
-#include <functional>
 #include <numeric>
 #include <set>
 
+#include "poll.hpp"
 #include "problem.hpp"
 
 namespace linectl {
@@ -42,9 +42,6 @@ void for_each_order(const Problem& problem, const std::vector<Stay>& stays, Visi
     }
   }
 }
-
-// Called now and then by whatever may run long. It throws to end the run.
-using Poll = std::function<void()>;
 
 // List colouring is NP-hard, so this backtracks. It tries only one of the tracks that no list
 // tells apart, and never expands the same state of the station twice.

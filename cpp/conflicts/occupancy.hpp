@@ -1,7 +1,7 @@
 // The stays on one resource, and the conflicts among them.
 #pragma once
 
-#include "engine/colouring.hpp"
+#include "conflicts/colouring.hpp"
 
 namespace linectl {
 
