@@ -37,13 +37,12 @@ void search_equals_brute_force() {
 enum Style { kPlain, kDominance, kDugIn };
 
 // With no heuristic to find what a wrong rule would cut off.
-Value proved_optimum(const Problem& problem, Style style) {
+Value proved_optimum(const Problem& problem, Style style, Value best = kInfinity) {
   Solver solver(problem, kNoPoll);
   if (style == kDominance) solver.orders.keep_like_jobs_in_order();
   if (style == kDugIn) solver.dig_in();
   const std::vector<int> jobs = problem.jobs_by_entry();
   solver.focus(jobs, solver.chain(jobs));
-  Value best = kInfinity;
   while (solver.solve(best - 1, kInfinity) == Answer::kFound)
     best = problem.cost(jobs, solver.times());
   return best;
@@ -81,8 +80,9 @@ void limits_from_costs_keep_the_optimum() {
     }
     problem.terms = terms;
     problem.index();
-    CHECK(proved_optimum(problem, kDugIn) ==
-          (seed % 2 ? BruteForce(problem).optimum : proved_optimum(problem, kPlain)));
+    const Value optimum = seed % 2 ? BruteForce(problem).optimum : proved_optimum(problem, kPlain);
+    CHECK(proved_optimum(problem, kDugIn) == optimum);
+    CHECK(proved_optimum(problem, kDugIn, std::min(optimum + 1, kInfinity)) == optimum);
   }
 }
 
