@@ -11,6 +11,16 @@ int count(const Container& items) {
   return static_cast<int>(items.size());
 }
 
+// The last item that passes a test, or else the first. There must be one, and those that pass must
+// come first. Unlike std::partition_point, it has no branch that could be mispredicted.
+template <class Item, class Test>
+const Item* last_passing(const std::vector<Item>& items, Test test) {
+  const Item* item = items.data();
+  for (int left = count(items); left > 1; left -= left / 2)
+    item += test(item[left / 2]) ? left / 2 : 0;
+  return item;
+}
+
 class Table {
  public:
   struct Row {

@@ -152,7 +152,7 @@ class Bounds {
   // Returns false if the variable has no value left. `conflict` is then the bound that it crossed.
   bool raise(Var var, Value value, const Reason& reason) {
     if (value <= low_[var]) return true;
-    Entry& entry = *trail_.room(1);
+    Entry& entry = *trail_.room(1);  // by field, as a wide copy would wait for the narrow writes
     entry.reason.kind = reason.kind, entry.reason.a = reason.a, entry.reason.b = reason.b;
     entry.reason.gap = reason.gap;
     return record(entry, var, value);

@@ -96,13 +96,12 @@ class Network {
     edges.insert(edges.begin() + place(edges, edge.from + 1), edge);
   }
 
-  // Of the first edge from this rank on. It has no branch that could be mispredicted.
+  // Of the first edge from this rank on.
   static int place(const std::vector<Edge>& edges, int from) {
     if (edges.empty()) return 0;
-    int at = 0;
-    for (int left = count(edges); left > 1; left -= left / 2)
-      at += edges[at + left / 2].from < from ? left / 2 : 0;
-    return at + (edges[at].from < from);
+    const auto before = [&](const Edge& edge) { return edge.from < from; };
+    const Edge* edge = last_passing(edges, before);
+    return static_cast<int>(edge - edges.data()) + before(*edge);
   }
 
   // Arcs join one at a time, on settled times: then any cycle comes back to the new arc's tail.

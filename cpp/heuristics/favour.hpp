@@ -22,7 +22,7 @@ inline Schedule favour_one_job(const Problem& problem, Shared schedule, Random& 
   Polish polish(biased, random, poll);
   std::optional<Neighbourhoods> view;
   for (int moves = 2 * std::min(problem.jobs(), 30); moves--;) {
-    if (!view) view.emplace(biased, schedule, *schedule), work += 2 * problem.events();
+    if (!view) view.emplace(biased, schedule, *schedule, work);
     if (auto found = polish.move(*view, 0, work)) {
       schedule = std::make_shared<const Schedule>(std::move(*found));
       view.reset();

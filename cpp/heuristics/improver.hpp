@@ -92,13 +92,8 @@ class Improver {
   }
 
   Neighbourhoods& around_base() {
-    if (!around_base_) look_at(around_base_, base_, *base_);
+    if (!around_base_) around_base_.emplace(problem_, base_, *base_, work);
     return *around_base_;
-  }
-
-  void look_at(std::optional<Neighbourhoods>& view, Shared schedule, const Schedule& base) {
-    work += 2 * problem_.events();
-    view.emplace(problem_, std::move(schedule), base);
   }
 
   Shared offer(Schedule found) { return offer(std::make_shared<const Schedule>(std::move(found))); }
@@ -118,7 +113,7 @@ class Improver {
     if (schedule->times == before->times || static_cast<double>(schedule->cost - before->cost) >
                                                 excess * static_cast<double>(before->cost))
       return;
-    look_at(trial_, schedule, *base_);
+    trial_.emplace(problem_, schedule, *base_, work);
     stale_ = 0;
   }
 
@@ -127,7 +122,7 @@ class Improver {
     if (auto found = polish_.move(*trial_, 0, work)) {
       if (found->cost < trial_->schedule()->cost) stale_ = 0;
       const Shared schedule = offer(std::move(*found));
-      look_at(trial_, schedule, *base_);
+      trial_.emplace(problem_, schedule, *base_, work);
     }
     if (trial_->schedule()->cost > base_->cost && stale_ < trial_->changed_jobs() * 0.5 + 5) return;
     trial_.reset();
@@ -261,7 +256,7 @@ class Improver {
     const auto changed = std::make_shared<const Schedule>(settle(problem_, *found.times, poll_));
     std::optional<Schedule> swept;
     if (changed->cost >= base_->cost && random_.between(0, 1) < 0.5) {
-      Neighbourhoods view(problem_, changed, *changed);
+      Neighbourhoods view(problem_, changed, *changed, work);
       swept = plan_part(view.after(0, problem_.jobs()), by_roll(random_.scale(15, 60)));
     }
     try_out(swept && swept->cost < changed->cost ? *swept : *changed, 0.125);

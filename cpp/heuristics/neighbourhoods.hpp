@@ -11,9 +11,10 @@ class Neighbourhoods {
  public:
   enum Kind { kWindow, kRelated, kNear, kKinds };
 
-  Neighbourhoods(const Problem& problem, Shared schedule, const Schedule& base)
+  Neighbourhoods(const Problem& problem, Shared schedule, const Schedule& base, std::int64_t& work)
       : problem_(problem), schedule_(std::move(schedule)), related_(problem.jobs()) {
     const std::vector<Value>& times = schedule_->times;
+    work += 2 * problem.events();
     std::vector<double> weights(problem.events(), 0);
     for (int job = 1; job < problem.jobs(); ++job) {
       const auto from = times.begin() + problem.first[job],

@@ -12,7 +12,7 @@ class Walk {
   Walk(const Problem& problem, Blender& blender, Random& random, std::int64_t& work)
       : problem_(problem), blender_(blender), random_(random), work_(work) {}
 
-  // `heat` is about the most that a move may add, times the number of delayed jobs.
+  // `heat` is the mean of what a move may add, times the number of delayed jobs.
   void start(Shared schedule, int moves, double heat, Limit limit) {
     limit_ = limit;
     restart(std::move(schedule));
@@ -46,7 +46,7 @@ class Walk {
   void go_to(Shared schedule) { here_ = std::move(schedule), view_.reset(); }
 
   Neighbourhoods& view() {
-    if (!view_) view_.emplace(problem_, here_, *here_), work_ += 2 * problem_.events();
+    if (!view_) view_.emplace(problem_, here_, *here_, work_);
     return *view_;
   }
 

@@ -35,9 +35,7 @@ class Ramp {
 
   Value at(Value time) const {
     if (time >= last.from) return last.at(time);
-    const Piece* piece = pieces.data();
-    for (int left = count(pieces); left > 1; left -= left / 2)
-      piece += piece[left / 2].from <= time ? left / 2 : 0;
+    const Piece* piece = last_passing(pieces, [&](const Piece& own) { return own.from <= time; });
     return piece->at(time);
   }
 
